@@ -1,0 +1,30 @@
+"""Fetal ECG from abdominal recordings, after Su and Wu (2017).
+
+The names in ``__all__`` are the whole public Python interface. Every submodule is private and may
+change in any release.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from fecg_steps._errors import FecgError
+
+if _TYPE_CHECKING:
+    from fecg_steps.stages.extract import extract
+    from fecg_steps.study.results import open_stage
+
+__version__ = "0.1.0"
+__all__ = ["FecgError", "__version__", "extract", "open_stage"]
+
+# Loaded on first use, so that planning a run does not pay for numba and xarray.
+_LAZY = {"extract": "fecg_steps.stages.extract", "open_stage": "fecg_steps.study.results"}
+
+
+def __getattr__(name: str) -> object:
+    if name in _LAZY:
+        return getattr(_import_module(_LAZY[name]), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
