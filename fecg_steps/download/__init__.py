@@ -1,0 +1,3 @@
+"""Private: checked, resumable downloads of the paper's databases."""
+
+__all__: list[str] = []

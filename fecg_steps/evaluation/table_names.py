@@ -1,0 +1,10 @@
+"""The tables that the configuration can ask for, apart from their code so that planning is quick."""
+
+TABLE_NAMES = (
+    "adfecgdb",
+    "challenge-2013",
+    "challenge-2013-rate",
+    "lead-differences",
+    "fecgsyndb",
+    "simulated",
+)

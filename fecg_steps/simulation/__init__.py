@@ -1,0 +1,3 @@
+"""Private: abdominal ECG with known truth."""
+
+__all__: list[str] = []
