@@ -1,0 +1,2 @@
+# The default preset. Its values are the defaults that config/config.yaml lists, so it sets nothing.
+{}

@@ -1,0 +1,3 @@
+"""Private. Signal processing: arrays in, arrays out."""
+
+__all__: list[str] = []
