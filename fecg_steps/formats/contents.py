@@ -1,0 +1,100 @@
+"""What every reader returns: a file's channels, and a way to load some of them."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fecg_steps._errors import FecgError
+
+Floats = NDArray[np.float64]
+
+# Binary files are decoded in blocks of about this many samples, so that the peak memory is the
+# result's and little more.
+BLOCK_SAMPLES = 2**20
+# Gaps cost memory but no bytes in the file. One damaged time stamp must not claim gigabytes, so
+# beyond an hour a recording may be at most this many times longer than its samples.
+MAX_GAP_RATIO = 100
+FREE_GAP_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One channel as the file describes it. `name` and `unit` may be empty."""
+
+    name: str
+    unit: str
+    fs_hz: float
+    n_samples: int
+    # False where the format itself says that the channel is no abdominal lead.
+    eligible: bool = True
+
+
+@dataclass(frozen=True)
+class Contents:
+    """An opened file. `load` takes indices of channels of one rate, and gives (channel, time)."""
+
+    format: str
+    channels: Sequence[Channel]
+    load: Callable[[Sequence[int]], Floats]
+    # What the reader assumed or skipped, for `fecg inspect`.
+    notes: tuple[str, ...] = ()
+    # The rate at which annotations count samples, where that is not the leads' own.
+    frame_hz: float | None = None
+
+
+def allocate(name: str, n_channels: int, n_samples: int) -> Floats:
+    """A (channel, time) array of missing samples, or a refusal if the machine cannot hold it."""
+    needed = 8 * n_channels * n_samples
+    if hasattr(os, "sysconf"):
+        installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+        if needed > installed > 0:
+            raise FecgError(
+                f"{name} needs {needed / 1e9:.0f} GB of memory, and this machine has "
+                f"{installed / 1e9:.0f} GB. Split it, or take fewer leads with --leads."
+            )
+    return np.full((n_channels, n_samples), np.nan)
+
+
+def check_gaps(name: str, present_s: float, duration_s: float) -> None:
+    """Refuse a recording that its time stamps make almost all gap."""
+    if duration_s > max(FREE_GAP_S, MAX_GAP_RATIO * present_s):
+        raise FecgError(
+            f"{name} spreads {present_s:g} s of samples over {duration_s / 3600:.4g} hours. "
+            "Correct its times, or save each stretch as a file of its own."
+        )
+
+
+@contextmanager
+def explained(path: Path, kind: str) -> Iterator[None]:
+    """Turn whatever a damaged file makes a decoder raise into one line that names the file."""
+    try:
+        # Damaged numbers overflow; they end as missing samples, which need no warning.
+        with np.errstate(all="ignore"):
+            yield
+    except FecgError as error:
+        raise FecgError(_one_line(str(error))) from None
+    except MemoryError:
+        raise FecgError(
+            f"{path.name} does not fit in memory. Split it, or take fewer leads with --leads."
+        ) from None
+    except Exception as error:
+        if isinstance(error, OSError) and error.filename and error.strerror:
+            raise FecgError(
+                _one_line(
+                    f"{Path(error.filename).name} cannot be opened: {error.strerror}. "
+                    "Check that it is there and readable."
+                )
+            ) from error
+        cause = str(error)[:160].rstrip(". ") or type(error).__name__
+        raise FecgError(
+            _one_line(f"{path.name} is cut, damaged or not {kind} ({cause}). Export it again.")
+        ) from error
+
+
+def _one_line(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text).strip()
