@@ -1,4 +1,4 @@
-"""The tables that the configuration can ask for, apart from their code so that planning is quick."""
+"""The tables that a configuration can ask for, apart from their code so that planning is quick."""
 
 TABLE_NAMES = (
     "adfecgdb",
