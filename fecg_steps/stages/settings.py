@@ -42,6 +42,10 @@ def _neighbours(value: Any) -> Any:
     return value
 
 
+def _covers(outer: tuple[float, float], inner: tuple[float, float]) -> bool:
+    return outer[0] <= inner[0] and inner[1] <= outer[1]
+
+
 def _off(value: Any) -> Any:
     """YAML reads a bare ``off`` as false."""
     return "off" if value is False else value
@@ -233,10 +237,6 @@ class Settings(Section):
         ):
             raise ValueError("fetal.ihr.joint needs maternal.tfr.band_bpm to cover the fetal band")
         return self
-
-
-def _covers(outer: tuple[float, float], inner: tuple[float, float]) -> bool:
-    return outer[0] <= inner[0] and inner[1] <= outer[1]
 
 
 def preset_values(name: str) -> dict[str, Any]:
