@@ -1,0 +1,163 @@
+"""Zero-phase filters and running statistics, in single precision and without large copies."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import signal as design
+
+from fecg_steps.dsp.kernels import Floats, Signal, kernel
+
+# The running median works on this many stretches of the signal at once, one per vector lane.
+_LANES = 64
+# Mirrored signal that a filter sees first, in time constants of its slowest pole.
+_SETTLING = 4
+
+
+def bandpass(x: Signal, fs_hz: float, band_hz: tuple[float, float]) -> Signal:
+    """Second-order Butterworth edges, run forwards and backwards."""
+    return _zero_phase(x, *_butterworth(band_hz, "bandpass", fs_hz))
+
+
+def highpass(x: Signal, fs_hz: float, edge_hz: float) -> Signal:
+    return _zero_phase(x, *_butterworth(edge_hz, "highpass", fs_hz))
+
+
+def lowpass(x: Signal, fs_hz: float, edge_hz: float) -> Signal:
+    return _zero_phase(x, *_butterworth(edge_hz, "lowpass", fs_hz))
+
+
+def notch(x: Signal, fs_hz: float, frequency_hz: float, width_hz: float) -> Signal:
+    b, a = design.iirnotch(frequency_hz, frequency_hz / width_hz, fs=fs_hz)
+    return _zero_phase(x, np.concatenate([b, a])[None], int(_SETTLING * fs_hz / np.pi / width_hz))
+
+
+@kernel
+def running_mean(x: Signal, half: int) -> Signal:
+    """The mean of each sample and as many of the `half` on either side as there are."""
+    n = len(x)
+    out = np.empty(n, np.float32)
+    total = 0.0
+    for i in range(min(half, n)):
+        total += x[i]
+    for i in range(n):
+        if i + half < n:
+            total += x[i + half]
+        if i > half:
+            total -= x[i - half - 1]
+        out[i] = total / (min(i + half, n - 1) - max(i - half, 0) + 1)
+    return out
+
+
+@kernel
+def block_mean(x: Signal, step: int) -> Signal:
+    """Every `step`-th sample, as the mean of the `step` samples around it."""
+    n = len(x)
+    out = np.empty((n + step - 1) // step, np.float32)
+    for i in range(len(out)):
+        block = x[max(i * step - step // 2, 0) : i * step - step // 2 + step]
+        total = np.float32(0)
+        for j in range(len(block)):
+            total += block[j]
+        out[i] = total / len(block)
+    return out
+
+
+@kernel
+def add_interpolated(out: Signal, coarse: Signal, step: int) -> None:
+    """Add to `out` the straight lines through `coarse`, which holds every `step`-th sample."""
+    for i in range(len(coarse)):
+        slope = (coarse[min(i + 1, len(coarse) - 1)] - coarse[i]) / np.float32(step)
+        block = out[i * step : (i + 1) * step]
+        for j in range(len(block)):
+            block[j] += coarse[i] + slope * np.float32(j)
+
+
+@kernel
+def rms(x: Signal) -> float:
+    total = 0.0
+    for i in range(len(x)):
+        total += np.float64(x[i]) ** 2
+    return np.sqrt(total / max(len(x), 1))
+
+
+@lru_cache(maxsize=64)
+def _butterworth(
+    edges_hz: float | tuple[float, float], kind: str, fs_hz: float
+) -> tuple[Floats, int]:
+    sections = design.butter(2, edges_hz, kind, fs=fs_hz, output="sos")
+    return sections, int(_SETTLING * fs_hz / (np.pi * np.min(edges_hz)))
+
+
+def _zero_phase(x: Signal, sections: Floats, settle: int) -> Signal:
+    out = np.array(x, dtype=np.float32)
+    if len(sections) == 1:
+        sections = np.vstack([sections, [1, 0, 0, 1, 0, 0]])
+    settle = min(settle, len(out) - 1)
+    before, after = out[settle:0:-1].copy(), out[-2 : -settle - 2 : -1].copy()
+    state = np.zeros(4)
+    for piece in (before, out, after):
+        _two_sections(piece, sections, state, False)
+    state[:] = 0
+    for piece in (after, out):
+        _two_sections(piece, sections, state, True)
+    return out
+
+
+@kernel
+def _two_sections(x: Signal, sections: Floats, state: Floats, backwards: bool) -> None:
+    b0, b1, b2, _, a1, a2 = sections[0]
+    d0, d1, d2, _, c1, c2 = sections[1]
+    s0, s1, s2, s3 = state
+    n = len(x)
+    for k in range(n):
+        i = np.uint64(n - 1 - k if backwards else k)
+        # The offset keeps the state out of the subnormal range, where arithmetic is slow.
+        value = x[i] + 1e-100
+        middle = b0 * value + s0
+        s0 = b1 * value + s1 - a1 * middle
+        s1 = b2 * value - a2 * middle
+        middle += 1e-100
+        result = d0 * middle + s2
+        s2 = d1 * middle + s3 - c1 * result
+        s3 = d2 * middle - c2 * result
+        x[i] = result
+    state[0], state[1], state[2], state[3] = s0, s1, s2, s3
+
+
+@kernel
+def running_median(x: Signal, half: int) -> Signal:
+    """The median of each sample and the `half` on either side, the ends being repeated.
+
+    Each lane's window is kept sorted, by taking one value out and putting one in, branch-free.
+    """
+    n = len(x)
+    width = 2 * half + 1
+    length = min((n + _LANES - 1) // _LANES, 4096)
+    huge = np.float32(3e38)
+    out = np.empty(n, np.float32)
+    lanes = np.empty((length + 2 * width, _LANES), np.float32)
+    window = np.empty((width + 1, _LANES), np.float32)
+    updated = np.empty((width + 1, _LANES), np.float32)
+    below = np.empty(_LANES, np.float32)
+    for start in range(0, n, length * _LANES):
+        lanes[:width] = huge
+        for lane in range(_LANES):
+            for i in range(length + width):
+                lanes[width + i, lane] = x[min(max(start + lane * length + i - half, 0), n - 1)]
+        window[:] = huge
+        updated[:] = huge
+        for i in range(length + width - 1):
+            below[:] = -huge
+            for rank in range(width):
+                for lane in range(_LANES):
+                    here, above = window[rank, lane], window[rank + 1, lane]
+                    kept = here if here < lanes[i, lane] else above
+                    updated[rank, lane] = max(below[lane], min(kept, lanes[width + i, lane]))
+                    below[lane] = kept
+            window, updated = updated, window
+            if i >= width - 1:
+                for lane in range(_LANES):
+                    at = start + lane * length + i - width + 1
+                    if at < n:
+                        out[at] = window[half, lane]
+    return out

@@ -1,0 +1,105 @@
+"""The nonlocal median (Su and Wu 2017, Algorithm 3)."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from fecg_steps.dsp.kernels import Indices, Signal, kernel
+from fecg_steps.dsp.segments import cut, typical_interval
+
+# Neighbours are sought among this many times K beats on either side, which keeps time linear.
+SEARCH_PER_NEIGHBOUR = 6
+# Beats are compared at this rate.
+COMPARE_HZ = 250
+# Samples whose medians are found together. K rows of this length fit the first-level cache.
+_CHUNK = 128
+_BATCH = 256
+
+
+def nearest_beats(
+    x: Signal, fs_hz: float, beats: Indices, *, neighbours: int, leave_out: bool = False
+) -> Indices:
+    """For each beat, the `neighbours` (K) beats nearest in L², over half an interval either way.
+
+    The beat itself is one of them, unless `leave_out`.
+    """
+    leave_out = leave_out and len(beats) > 1
+    count = min(neighbours, len(beats) - leave_out)
+    step = max(round(fs_hz / COMPARE_HZ), 1)
+    half = int(typical_interval(beats, fs_hz) / 2 / step)
+    offsets = np.arange(-half, half + 1) * step
+    search = SEARCH_PER_NEIGHBOUR * neighbours
+    nearest = np.empty((len(beats), count), np.int64)
+    for start in range(0, len(beats), _BATCH):
+        stop = min(start + _BATCH, len(beats))
+        first = max(start - search, 0)
+        segments = cut(x, beats[first : stop + search], offsets)
+        segments /= np.abs(segments).max() or 1
+        # |a − b|² less |a|², which is the same for all of a's candidates.
+        distance = np.einsum("ij,ij->i", segments, segments) - 2 * (
+            segments[start - first : stop - first] @ segments.T
+        )
+        apart = np.abs(np.arange(start, stop)[:, None] - np.arange(first, first + len(segments)))
+        distance[apart > search] = np.inf
+        distance[apart == 0] = np.inf if leave_out else -np.inf
+        nearest[start:stop] = first + np.argpartition(distance, count - 1, axis=1)[:, :count]
+    return nearest
+
+
+def medians(x: Signal, peaks: Indices, before: Indices, after: Indices) -> Signal:
+    """Row i: the median over `peaks[i]` of x[peak − before[i] : peak + after[i]].
+
+    All rows have their peak in column max(before), and are zero outside their own stretch.
+    """
+    return _medians(x, peaks, before, after, _median_network(peaks.shape[1]))
+
+
+@lru_cache(maxsize=32)
+def _median_network(n: int) -> Indices:
+    """Batcher's merge exchange for n values, less the comparisons that miss the middle."""
+    pairs = []
+    top = 1 << max((n - 1).bit_length() - 1, 0)
+    p = top
+    while p > 0:
+        q, r, d = top, 0, p
+        while d > 0:
+            pairs += [(i, i + d) for i in range(n - d) if i & p == r]
+            d, q, r = q - p, q // 2, p
+        p //= 2
+    needed = {(n - 1) // 2, n // 2}
+    kept = []
+    for pair in reversed(pairs):
+        if needed & set(pair):
+            needed |= set(pair)
+            kept.append(pair)
+    return np.array(kept[::-1], dtype=np.int64).reshape(-1, 2)
+
+
+@kernel
+def _medians(
+    x: Signal, peaks: Indices, before: Indices, after: Indices, network: Indices
+) -> Signal:
+    n_beats, count = peaks.shape
+    centre = before.max()
+    out = np.zeros((n_beats, centre + after.max()), np.float32)
+    rows = np.zeros((count, _CHUNK), np.float32)
+    for i in range(n_beats):
+        for offset in range(-before[i], after[i], _CHUNK):
+            for k in range(count):
+                start = peaks[i, k] + offset
+                if start >= 0 and start + _CHUNK <= len(x):
+                    source = x[start : start + _CHUNK]
+                    for j in range(_CHUNK):
+                        rows[k, j] = source[j]
+                else:
+                    for j in range(_CHUNK):
+                        rows[k, j] = x[start + j] if 0 <= start + j < len(x) else 0
+            for pair in range(len(network)):
+                low, high = rows[network[pair, 0]], rows[network[pair, 1]]
+                for j in range(_CHUNK):
+                    a, b = low[j], high[j]
+                    low[j], high[j] = min(a, b), max(a, b)
+            target = out[i, centre + offset : centre + min(offset + _CHUNK, after[i])]
+            for j in range(len(target)):
+                target[j] = (rows[(count - 1) // 2, j] + rows[count // 2, j]) * np.float32(0.5)
+    return out
