@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fecg_steps.evaluation.exclusions import excluded_spans
+from fecg_steps.evaluation.intervals import intervals_outside, rate_grid
 from fecg_steps.evaluation.matching import (
     Score,
     Spans,
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from fecg_steps.formats.reading import Recording, Reference
 
 MINUTE_S = 60.0
-RATE_STEP_S = 0.25  # 4 Hz, as in a cardiotocogram
 
 SCORE_COLUMNS = (
     *Score._fields,
@@ -95,23 +95,10 @@ def rate_rmse_bpm(
     found_s: NDArray[np.float64], true_s: NDArray[np.float64], excluded_s: Spans = ()
 ) -> float:
     """The RMS difference of the two beat-to-beat rates, at 4 Hz where both have one."""
-    if min(len(found_s), len(true_s)) < 2:
-        return math.nan
-    grid_s = np.arange(true_s[0], true_s[-1], RATE_STEP_S)
-    errors = _rate_bpm(found_s, grid_s, excluded_s) - _rate_bpm(true_s, grid_s, excluded_s)
-    errors = errors[np.isfinite(errors)]
+    grid_s = rate_grid(true_s.max(initial=0))
+    ours, true = (intervals_outside(s, excluded_s).rate_bpm(grid_s) for s in (found_s, true_s))
+    errors = (ours - true)[np.isfinite(ours - true)]
     return float(np.sqrt(np.mean(errors**2))) if len(errors) else math.nan
-
-
-def _rate_bpm(
-    beats_s: NDArray[np.float64], grid_s: NDArray[np.float64], excluded_s: Spans
-) -> NDArray[np.float64]:
-    """The rate of the interval that each time lies in, unless that touches an excluded span."""
-    intervals_s = np.diff(beats_s)
-    for start_s, stop_s in excluded_s:
-        intervals_s[(beats_s[:-1] <= stop_s) & (beats_s[1:] >= start_s)] = np.nan
-    padded_s = np.concatenate([[np.nan], intervals_s, [np.nan]])
-    return 60 / padded_s[np.searchsorted(beats_s, grid_s, "right")]
 
 
 def _lead_correlation(
