@@ -1,6 +1,7 @@
 """Simulated recordings on disk, in fecgsyndb's layout."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from fecg_steps.simulation.recording import UNIT, simulate
 
 FORMAT_VERSION = 1
 CHANNEL_NAME = "ECG"  # fecgsyndb names all channels so
+_PART = re.compile(rb"sub\d+/snr-?\d+dB/sub[-\w]+")
 
 
 def record_path(folder: Path, subject: int, snr_db: int, repetition: int, case: str) -> Path:
@@ -19,6 +21,22 @@ def record_path(folder: Path, subject: int, snr_db: int, repetition: int, case: 
     person, level = f"sub{subject:02d}", f"snr{snr_db:02d}dB"
     name = f"{person}_{level}_l{repetition}" + ("" if case == BASELINE else f"_c{case}")
     return folder / person / level / name
+
+
+def write_listing(folder: Path) -> None:
+    """RECORDS, which names every part in the folder for WFDB's tools, as fecgsyndb's does.
+
+    One that names anything else is the user's own, and is left as it is.
+    """
+    listing = folder / "RECORDS"
+    try:
+        if listing.exists() and not all(map(_PART.fullmatch, listing.read_bytes().split())):
+            return
+        headers = sorted(folder.glob("sub*/snr*dB/sub*.hea"))
+        names = (path.relative_to(folder).with_suffix("").as_posix() for path in headers)
+        listing.write_text("".join(f"{name}\n" for name in names), encoding="utf-8")
+    except OSError as error:
+        raise FecgError(f"{listing} cannot be written: {error.strerror}. Move it away.") from None
 
 
 def check_replaceable(record: Path) -> None:
