@@ -11,6 +11,10 @@ from fecg_steps.evaluation.intervals import RATE_HZ, Intervals, rate_grid
 
 EPOCH_S = 3.75  # a sixteenth of a minute, as in the Dawes-Redman analysis
 EPOCH_COVER = 0.5  # an epoch's mean needs intervals that add up to this share of it
+# The usual rule for normal-to-normal intervals: one missed or ectopic beat, left in, outweighs
+# minutes of true variability. The median of nine follows a real change of rate, however sudden.
+NORMAL_SHARE = 0.2
+NORMAL_NEIGHBOURS = 9
 BASELINE_WINDOW_S = 600.0  # clinical guidelines judge the baseline over ten minutes
 BASELINE_BAND_BPM = 10.0  # rates further than this from the running median are not baseline
 # The clinical "15 by 15" rule.
@@ -34,10 +38,11 @@ class Measures(NamedTuple):
 
 def measure(intervals: Intervals, duration_s: float) -> Measures:
     """All measures of one heart in one lead."""
-    usable_s = intervals.rr_s[np.isfinite(intervals.rr_s)]
+    normal = normal_intervals(intervals)
+    normal_s = normal.rr_s[np.isfinite(normal.rr_s)]
     rate_bpm = intervals.rate_bpm(rate_grid(duration_s))
-    lost_percent = max(100 * (1 - float(usable_s.sum()) / duration_s), 0.0)
-    if len(usable_s) < 2 or np.isnan(rate_bpm).all():
+    lost_percent = max(100 * (1 - float(np.nansum(intervals.rr_s)) / duration_s), 0.0)
+    if len(normal_s) < 2 or np.isnan(rate_bpm).all():
         return Measures(math.nan, math.nan, math.nan, math.nan, math.nan, math.nan, lost_percent)
     baseline_bpm = _baseline_bpm(rate_bpm)
     # The median keeps an ectopic beat and its pause from starting or ending an episode.
@@ -45,13 +50,20 @@ def measure(intervals: Intervals, duration_s: float) -> Measures:
     excess_bpm[np.isnan(rate_bpm)] = np.nan
     return Measures(
         baseline_bpm=float(np.median(baseline_bpm[np.isfinite(rate_bpm)])),
-        sdnn_ms=1000 * float(usable_s.std(ddof=1)),
-        rmssd_ms=1000 * math.sqrt(_mean(np.diff(intervals.rr_s) ** 2)),
-        stv_ms=short_term_variation_ms(intervals),
+        sdnn_ms=1000 * float(normal_s.std(ddof=1)),
+        rmssd_ms=1000 * math.sqrt(_mean(np.diff(normal.rr_s) ** 2)),
+        stv_ms=short_term_variation_ms(normal),
         accelerations=_count_episodes(excess_bpm),
         decelerations=_count_episodes(-excess_bpm),
         lost_percent=lost_percent,
     )
+
+
+def normal_intervals(intervals: Intervals) -> Intervals:
+    """Keep the intervals that lie near the median of those around them."""
+    around = pd.Series(intervals.rr_s).rolling(NORMAL_NEIGHBOURS, center=True, min_periods=1)
+    near = np.abs(intervals.rr_s / around.median().to_numpy() - 1) <= NORMAL_SHARE
+    return intervals._replace(rr_s=np.where(near, intervals.rr_s, np.nan))
 
 
 def short_term_variation_ms(intervals: Intervals) -> float:

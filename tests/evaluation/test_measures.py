@@ -80,6 +80,15 @@ def test_short_term_variation_agrees_with_its_definition_read_literally():
     assert short_term_variation_ms(intervals) == pytest.approx(expected)
 
 
+def test_a_missed_or_an_ectopic_beat_is_no_variability_but_a_sudden_fall_is():
+    beats_s = np.delete(beats_with(duration_s=120), 50)
+    beats_s[100] -= 0.13
+    found = measure(intervals_outside(beats_s), 120)
+    assert (found.sdnn_ms, found.rmssd_ms, found.stv_ms) == pytest.approx((0, 0, 0), abs=1e-6)
+    fall = intervals_outside(beats_with((50, 20, -70), duration_s=120))
+    assert measure(fall, 120).sdnn_ms == pytest.approx(1000 * np.nanstd(fall.rr_s, ddof=1))
+
+
 def test_doubtful_beats_change_no_measure_wherever_they_lie():
     beats_s = beats_with(duration_s=120)
     doubtful = (beats_s > 40) & (beats_s < 70)
