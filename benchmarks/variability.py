@@ -1,0 +1,57 @@
+"""Heart-rate measures of adfecgdb's chosen leads against those of the scalp lead's beats.
+
+    python benchmarks/variability.py ADFECGDB
+
+Prints the table of docs/measures.md. The status is 1 if short-term variation misses its bound.
+"""
+
+from pathlib import Path
+
+import click
+import numpy as np
+
+from fecg_steps import extract
+from fecg_steps.evaluation.exclusions import excluded_spans
+from fecg_steps.evaluation.heart_rate import lead_intervals
+from fecg_steps.evaluation.intervals import intervals_outside
+from fecg_steps.evaluation.measures import Measures, measure
+from fecg_steps.formats.options import ReadOptions
+from fecg_steps.formats.reading import read_recording, read_reference
+from fecg_steps.formats.sources import Source, discover
+from fecg_steps.stages.settings import PRESETS
+
+STV_BOUND_MS = 0.5
+
+
+def compare(source: Source, preset: str) -> tuple[str, Measures, Measures]:
+    """The chosen lead, its measures, and the reference's."""
+    recording = read_recording(source, ReadOptions())
+    reference = read_reference(source, ReadOptions())
+    result = extract(recording.signal, recording.fs_hz, preset, leads=recording.leads)
+    chosen = result.isel(lead=result["chosen"].values)
+    (ours,) = lead_intervals(chosen, "fetal")
+    true = intervals_outside(reference.fetal_s, excluded_spans(reference))
+    duration_s = recording.duration_s
+    return chosen["lead"].item(), measure(ours, duration_s), measure(true, duration_s)
+
+
+@click.command(help=__doc__)
+@click.argument("adfecgdb", type=click.Path(exists=True, path_type=Path))
+@click.option("--preset", type=click.Choice(PRESETS), default="robust")
+def main(adfecgdb: Path, preset: str) -> None:
+    print("| Record | Lead |", " | ".join(f"`{name}`" for name in Measures._fields), "|")
+    print("| --- " * (2 + len(Measures._fields)) + "|")
+    errors = []
+    for source in discover([adfecgdb]):
+        lead, ours, true = compare(source, preset)
+        cells = (f"{round(a, 2):g} ({round(b, 2):g})" for a, b in zip(ours, true, strict=True))
+        print(f"| {source.name} | {lead} |", " | ".join(cells), "|")
+        errors.append(np.abs(np.subtract(ours, true)))
+    mean = Measures(*np.mean(errors, axis=0))
+    print("| Mean absolute difference | |", " | ".join(f"{value:.2f}" for value in mean), "|")
+    if not mean.stv_ms <= STV_BOUND_MS:
+        raise SystemExit(f"Short-term variation is more than {STV_BOUND_MS} ms off.")
+
+
+if __name__ == "__main__":
+    main()
