@@ -1,0 +1,53 @@
+"""How a page's bytes are shared among its leads."""
+
+from fecg_steps.report.traces import Resolution
+
+PAGE_BYTES = 10_000_000
+# What the page needs besides the leads' data: scripts and styles, and the text about each lead.
+FRAME_BYTES = 150_000
+LEAD_TEXT_BYTES = 4_000
+
+# A chart is about 110 pixels high. At 250 Hz a fetal R wave still has five samples.
+FINE, COARSE = Resolution(500, 250), Resolution(250, 64)
+FINE_UP_TO_LEAD_S = 30 * 60
+
+# Columns of the envelopes and of the transforms: at most, for all leads together, and at least.
+ENVELOPE_BINS = (7_200, 100_000, 1_200)
+TRANSFORM_COLUMNS = (1_800, 18_000, 300)
+
+# A lead leaves each later one this part of an equal share.
+RESERVED_SHARE = 0.4
+# The outline of a later lead, which is a noisier one, may be this much larger.
+OUTLINE_GROWTH = 1.25
+# However many leads wait, the first may spend this part of the page on samples, ...
+FIRST_SHARE = 0.25
+# ... and any other enough for a few excerpts.
+LEAST_DETAIL_BYTES = 20_000
+
+
+class Budget:
+    """Serves leads in the order asked, so the best should come first."""
+
+    def __init__(self, n_leads: int, duration_s: float, spent: int = 0) -> None:
+        self.resolution = FINE if n_leads * duration_s <= FINE_UP_TO_LEAD_S else COARSE
+        self.envelope_bins, self.transform_columns = (
+            max(min(most, together // n_leads), least)
+            for most, together, least in (ENVELOPE_BINS, TRANSFORM_COLUMNS)
+        )
+        self._left = PAGE_BYTES - FRAME_BYTES - LEAD_TEXT_BYTES * n_leads - spent
+        self._reserve = RESERVED_SHARE * self._left / n_leads
+        self._floor = FIRST_SHARE * self._left
+        self._waiting = n_leads
+
+    def allowance(self, outline_bytes: int) -> float | None:
+        """The bytes for the next lead's samples, or None if not even its outline fits."""
+        free = self._left - outline_bytes
+        if free < LEAST_DETAIL_BYTES:
+            return None
+        reserve = max(self._reserve, OUTLINE_GROWTH * outline_bytes + LEAST_DETAIL_BYTES)
+        return min(max(free - reserve * (self._waiting - 1), self._floor), free)
+
+    def spend(self, lead_bytes: int) -> None:
+        self._left -= lead_bytes
+        self._waiting -= 1
+        self._floor = LEAST_DETAIL_BYTES

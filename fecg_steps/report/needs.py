@@ -1,0 +1,13 @@
+"""What a record's page reads, apart from its code so that planning is quick."""
+
+# `fusion` only where that stage is active.
+PAGE_STAGES = (
+    "maternal_tfr",
+    "maternal_ihr",
+    "rough_fecg",
+    "fetal_tfr",
+    "fetal_ihr",
+    "fusion",
+    "fecg",
+    "quality",
+)
