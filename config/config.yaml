@@ -1,0 +1,226 @@
+# Every key, with its default. `snakemake` reads this file; config/README.md explains the layers.
+# A value that you change here wins over the preset. One left at its default does not.
+# Written by `python -m fecg_steps.study.listing`.
+
+# Version of the configuration's format.
+format_version: 1
+
+# Recordings and folders. With none, `snakemake` simulates a few.
+inputs: []
+
+# The output folder.
+out: results
+
+# The values in config/presets/ that replace the defaults below. (robust | paper)
+preset: robust
+
+read:
+  # Sampling rate of the files that state none. A file's own rate always wins. (at least 100, at
+  # most 20000)
+  fs_hz: null
+  # Channel names, differences such as AECG2-AECG3, or the words abdominal, all and pairs (every
+  # difference of two abdominal leads). Empty means abdominal: the channels named so, or all where
+  # none is.
+  leads: []
+  # The MATLAB or NumPy variable, or the Excel sheet, that holds the signal, where several could.
+  # Variables of one length can be listed with commas.
+  variable: null
+  # Decimal mark of text files, for those in which 1,234 could be either. (auto | point | comma)
+  decimal: auto
+
+preprocess:
+  # Sampling rate of the analysis. (at least 500, at most 4000)
+  rate_hz: 1000
+  # Remove the baseline by the paper's running median, or by band_hz. (median | bandpass)
+  baseline: bandpass
+  # Length of the running median. (at least 0.02, at most 2)
+  median_window_s: 0.1
+  # Band kept for detection by `bandpass`.
+  band_hz: [5.0, 120.0]
+  # With `bandpass`, the stored waveforms reach down to this. (at least 0.05, at most 10)
+  wide_highpass_hz: 1.0
+  # Zero-phase notch at 50 or 60 Hz; auto applies it where hum is found. (auto | off | 50 | 60)
+  mains: auto
+  # A flat or missing stretch this long holds no beat. (at least 0.1, at most 10)
+  gap_s: 0.5
+
+maternal:
+  tfr:
+    # What is transformed: the signal (the paper, read literally), its magnitude, or the clipped
+    # energy of filter_hz. (raw | magnitude | energy)
+    signal: energy
+    # Band whose energy is taken.
+    filter_hz: [4.0, 25.0]
+    # Length of the Hamming window h. (at least 2, at most 30)
+    window_s: 8.0
+    # Time between frames. (at least 0.05, at most 2)
+    hop_s: 0.5
+    # Rates that the transform covers.
+    band_bpm: [36.0, 252.0]
+    # Width of a frequency bin. (at least 0.005, at most 0.1)
+    resolution_hz: 0.02
+    # Quefrency resolution: the transform's sample period. (at least 0.002, at most 0.04)
+    quefrency_step_s: 0.02
+    # γ, the power of the spectrum's magnitude. (above 0, at most 2)
+    gamma: 0.3
+    # α, the cepstrum's upsampling. (at least 1, at most 100)
+    upsampling: 50
+    # υ, as a share of the RMS: smaller magnitudes count as zero. (at least 0, at most 1)
+    floor: 1.0e-06
+    # Store the plain STFT's magnitude as `stft` too.
+    keep_stft: false
+  ihr:
+    # Rates among which the curve is sought.
+    band_bpm: [36.0, 170.0]
+    # Cost of the curve's slope, per (bpm/s)² and second. (at least 0.001, at most 1000)
+    smoothness: 0.1
+  beats:
+    # λ, the cost of an interval that departs from the curve. (at least 0, at most 10000)
+    tightness: 10.0
+    # Rounds of tracking again on a matched filter, at any rate; 0 is the paper. (at least 0, at
+    # most 10)
+    refinements: 2
+    # Rates that those rounds favour when the beats are faint. Others are still followed.
+    usual_bpm: [50.0, 120.0]
+    # Where the beats are faint, also start from stock QRS shapes and from half the rate.
+    search: false
+  waveform:
+    # K, the beats in each median. auto is 10 up to 90 s of signal, else 40.
+    neighbours: 30
+    # L and R, each as a share of the local RR interval. (at least 0.2, at most 1)
+    reach: 0.55
+    # The paper's estimate, or a baseline: template subtraction or its PCA variant. (nonlocal_median
+    # | template | template_pca)
+    method: nonlocal_median
+    # Keep a beat out of its own neighbours.
+    leave_out: true
+    # Fit a gain and a small shift to each QRS complex.
+    fit: true
+
+fetal:
+  tfr:
+    # What is transformed: the signal (the paper, read literally), its magnitude, or the clipped
+    # energy of filter_hz. (raw | magnitude | energy)
+    signal: energy
+    # Band whose energy is taken.
+    filter_hz: [15.0, 60.0]
+    # Length of the Hamming window h. (at least 2, at most 30)
+    window_s: 12.0
+    # Time between frames. (at least 0.05, at most 2)
+    hop_s: 0.5
+    # Rates that the transform covers.
+    band_bpm: [36.0, 252.0]
+    # Width of a frequency bin. (at least 0.005, at most 0.1)
+    resolution_hz: 0.02
+    # Quefrency resolution: the transform's sample period. (at least 0.002, at most 0.04)
+    quefrency_step_s: 0.02
+    # γ, the power of the spectrum's magnitude. (above 0, at most 2)
+    gamma: 0.3
+    # α, the cepstrum's upsampling. (at least 1, at most 100)
+    upsampling: 50
+    # υ, as a share of the RMS: smaller magnitudes count as zero. (at least 0, at most 1)
+    floor: 1.0e-06
+    # Store the plain STFT's magnitude as `stft` too.
+    keep_stft: false
+  ihr:
+    # Rates among which the curve is sought.
+    band_bpm: [90.0, 252.0]
+    # Cost of the curve's slope, per (bpm/s)² and second. (at least 0.001, at most 1000)
+    smoothness: 0.1
+    # Optional step 1: take this curve from the first transform too.
+    joint: false
+    # θ_m, the weight of the mother's band in optional step 1. (at least 0, at most 1)
+    joint_weight: 0.0001
+    # Optional step 2: weigh down the mother's band.
+    suppress_maternal: true
+    # θ_f, the weight of the mother's band in optional step 2. (at least 0, at most 1)
+    maternal_weight: 0.1
+    # Half the width of the mother's band (N_Δ bins). (at least 0, at most 1)
+    maternal_width_hz: 0.1
+  beats:
+    # λ, the cost of an interval that departs from the curve. (at least 0, at most 10000)
+    tightness: 50.0
+    # Rounds of tracking again on a matched filter, at any rate; 0 is the paper. (at least 0, at
+    # most 10)
+    refinements: 3
+    # Rates that those rounds favour when the beats are faint. Others are still followed.
+    usual_bpm: [110.0, 180.0]
+    # Where the beats are faint, also start from stock QRS shapes and from half the rate.
+    search: true
+  waveform:
+    # K, the beats in each median. auto is 10 up to 90 s of signal, else 40.
+    neighbours: 40
+    # L and R, each as a share of the local RR interval. (at least 0.2, at most 1)
+    reach: 0.55
+
+exchange:
+  # Optional step 3: the fetus is the faster heart (rate), or the one with the narrower QRS complex
+  # (shape). (off | rate | shape)
+  rule: shape
+
+fusion:
+  # Add the lead `fused` to records with several leads.
+  enabled: false
+
+quality:
+  # Least quality of an `ok` lead and of a reliable beat. (at least 0, at most 1)
+  threshold: 0.5
+
+# Keys with a list of values each, as {fetal.waveform.neighbours: [20, 40]}. Every combination runs.
+# Keys joined by + take each value together.
+sweep: {}
+
+# The paper's tables to write: adfecgdb, challenge-2013, challenge-2013-rate, lead-differences,
+# fecgsyndb, simulated.
+tables: []
+
+exports:
+  # Write each record's maECG and fECG as WFDB records.
+  waveforms: true
+
+report:
+  # Write report.html and the pages that it links to.
+  enabled: true
+  # Write a page for each record, too.
+  records: true
+
+cache:
+  # Stages whose stores stay. The others go once nothing needs them.
+  keep: [all]
+
+cluster:
+  # none: this machine, with no server. local: a dask cluster that the run starts here. address: an
+  # existing dask scheduler. slurm: dask workers started through SLURM. (none | local | address |
+  # slurm)
+  kind: none
+  # Workers of local and slurm; null means --cores. (at least 1, at most 10000)
+  workers: null
+  # Jobs in flight; null means two for each worker thread. (at least 1, at most 10000)
+  jobs: null
+  # The scheduler of address, as tcp://HOST:PORT.
+  address: null
+  # Network interface of slurm's scheduler and workers, such as ib0. null means loopback if this
+  # machine is SLURM's only node, and else the host name's address.
+  interface: null
+  # Longest wait for the scheduler, and for a first worker. (at least 1, at most 86400)
+  timeout_s: 20.0
+  tls:
+    # Certificate of the authority that all trust.
+    ca_file: null
+    # Certificate of this run and of what it starts.
+    cert: null
+    # That certificate's private key.
+    key: null
+  slurm:
+    # Partition; null is the cluster's default.
+    queue: null
+    # Account to charge.
+    account: null
+    # Cores of one SLURM job, a worker on each. (at least 1, at most 1024)
+    cores: 1
+    # Memory of one SLURM job. (at least 0.5, at most 65536)
+    memory_gb: 4.0
+    # Wall time of one SLURM job. One that ends is replaced. (at least 1, at most 525600)
+    walltime_min: 240
+    # Longest wait in the queue with no worker running. (at least 1, at most 2.592e+06)
+    wait_s: 3600.0

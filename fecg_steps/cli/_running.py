@@ -1,0 +1,146 @@
+"""What `run`, `demo` and `repeat` share: their options, the progress bar and the closing words."""
+
+import csv
+import os
+import signal
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+from fecg_steps._errors import FecgError
+from fecg_steps.study import engine, layout, seal
+from fecg_steps.study.run import Run
+
+# A longer table is cut to this many records, failed and unreliable ones first.
+SHOWN = 12
+_STATUS_ORDER = ("failed", "unreliable", "ok")
+_DECIMALS = {"quality": 2, "beats": 0, "fhr_bpm": 1, "f1": 2, "mae_ms": 1}
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+cores_option = click.option(
+    "--cores",
+    "-c",
+    type=click.IntRange(min=1),
+    metavar="N",
+    default=_usable_cores,
+    help="Cores to use on this machine.  [default: all]",
+)
+set_option = click.option(
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Set a configuration key, such as fetal.waveform.neighbours=20. Can be repeated.",
+)
+
+
+def carry_out(run: Run, cores: int) -> bool:
+    """Run the study and print how it went. False if a record failed."""
+    columns = (
+        "Jobs",
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    bar = Progress(*columns, console=Console(stderr=True), refresh_per_second=4)
+    task = bar.add_task("", total=None, visible=False)
+
+    def advance(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total, visible=True)
+
+    try:
+        with _stopping_at_once(run, bar.console), bar:
+            counts = engine.complete(run, cores, advance)
+    except OSError as error:
+        raise FecgError(
+            f"{error.filename or run.out} cannot be written: {error.strerror or error}. "
+            "Check the disk's space and permissions, and run again."
+        ) from error
+    finally:
+        run.close()
+    _print_results(run, counts)
+    return not run.failures
+
+
+@contextmanager
+def _stopping_at_once(run: Run, console: Console) -> Iterator[None]:
+    """Every write is atomic, so Ctrl-C need not wait for a job, which may take minutes."""
+
+    def stop(number: int, _: Any) -> None:
+        try:
+            signal.signal(number, signal.SIG_DFL)
+            os.write(2, b"\nStopped. The same command carries on from the finished stages.\n")
+            if console.is_terminal:
+                os.write(2, b"\x1b[?25h")  # Show the cursor that the progress bar hid.
+            run.backend.close()
+        finally:
+            os._exit(128 + number)
+
+    previous = signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _print_results(run: Run, counts: Counter[str]) -> None:
+    with (run.out / layout.SUMMARY).open(encoding="utf-8", newline="") as file:
+        rows = [r for r in csv.DictReader(file) if r["chosen"] == "true" or r["status"] == "failed"]
+    shown = sorted(rows, key=lambda row: _STATUS_ORDER.index(row["status"]))[:SHOWN]
+    numbers = [name for name in _DECIMALS if name in rows[0]]
+    table = Table("record", "chosen lead", "status", box=None, pad_edge=False)
+    for name in numbers:
+        table.add_column(name, justify="right")
+    for row in shown:
+        cells = [f"{float(row[name]):.{_DECIMALS[name]}f}" if row[name] else "" for name in numbers]
+        table.add_row(*map(Text, [row["record"], row["lead"], row["status"], *cells]))
+    Console(width=None if sys.stdout.isatty() else 400).print(table)
+    if len(rows) > SHOWN:
+        click.echo(f"... and {len(rows) - SHOWN} more in {layout.SUMMARY}")
+    for row in shown:
+        if row["message"] and row["status"] != "failed":
+            click.echo(f"{row['record']}: {row['message']}")
+
+    statuses = Counter(row["status"] for row in rows)
+    click.echo("\nRecords: " + ", ".join(f"{n} {status}" for status, n in statuses.most_common()))
+    if scores := [float(row["f1"]) for row in rows if row.get("f1")]:
+        mean = sum(scores) / len(scores)
+        click.echo(f"Mean F1 of the chosen (blind) lead: {mean:.2f}% over {len(scores)} scored")
+    for line in _reading_notes(run):
+        click.echo(line)
+    jobs = ", ".join(f"{rule} {count}" for rule, count in counts.items())
+    click.echo(f"Computed: {jobs or 'nothing; all results were up to date'}")
+    if run.config.sweep:
+        click.echo(f"Sweep: {len(run.request.combinations)} combinations in {layout.SWEEP}")
+    tops = [name for name in layout.TOP_FILES if (run.out / name).exists()]
+    click.echo(f"Results: {click.format_filename(run.out)} ({', '.join(tops)}, {layout.RECORDS}/)")
+    for record, cause in run.failed_records().items():
+        click.echo(f"Failed: {record}: {cause}", err=True)
+
+
+def _reading_notes(run: Run) -> list[str]:
+    """Which leads were taken, and what else the readers remarked, once for all records alike."""
+    notes: Counter[str] = Counter()
+    for chain in run.plan.main.values():
+        with suppress(FecgError):
+            recording = seal.attributes(chain["scores"].path)["recording"]
+            left_out = f"; left out: {listed(recording['left_out'])}" * bool(recording["left_out"])
+            notes[f"Leads taken: {listed(recording['leads'])}{left_out}"] += 1
+            notes.update(f"Note: {note}" for note in recording["notes"])
+    return [f"{note} ({n} of {len(run.plan.main)})" for note, n in notes.most_common(SHOWN)]
+
+
+def listed(names: list[str], most: int = 6) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

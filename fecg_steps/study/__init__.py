@@ -1,0 +1,1 @@
+"""Private. A study: its configuration, cache keys, stores, execution and provenance."""

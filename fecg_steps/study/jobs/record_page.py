@@ -1,0 +1,22 @@
+"""A record's page of the report."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fecg_steps.formats.reading import read_reference
+from fecg_steps.report.record import write_record_page
+from fecg_steps.study import receipts
+from fecg_steps.study.jobs import rows, stored
+
+if TYPE_CHECKING:
+    from fecg_steps.study.plan import Job
+
+
+def run(job: Job) -> None:
+    own_rows = rows.record_rows(job.record, job.out / job.inputs["scores"])
+    with stored.reading(job) as source:
+        reference = read_reference(source, job.config.read) if "f1" in own_rows else None
+    with stored.opened(job) as stages, receipts.publishing(job.path) as folder:
+        del stages["scores"]
+        write_record_page(folder, job.record, stages, own_rows, reference and reference.fetal_s)

@@ -1,0 +1,75 @@
+"""Any stage of the analysis: in one piece, or as leads that several workers share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from fecg_steps.formats.reading import read_recording
+from fecg_steps.stages import datasets
+from fecg_steps.stages.graph import RECORD, STAGES
+from fecg_steps.study import layout, store
+from fecg_steps.study.jobs import stored
+
+if TYPE_CHECKING:
+    from fecg_steps.stages.variables import Part
+    from fecg_steps.study.plan import Job
+
+
+def run(job: Job) -> None:
+    with _inputs(job, spread=False) as inputs:
+        stored.write(job, datasets.compute(STAGES[job.rule], inputs, job.config), inputs)
+
+
+def prepare(job: Job) -> list[str]:
+    """The leads to share out. A recording is parsed once, and left where each worker can read it."""
+    if not job.inputs:
+        store.write(_scratch(job), _read(job), {})
+    with _inputs(job, spread=True) as inputs:
+        return datasets.stage_leads(inputs)
+
+
+def compute(job: Job, leads: list[str]) -> dict[str, Part]:
+    with _inputs(job, spread=True) as inputs:
+        stage = STAGES[job.rule]
+        return {lead: datasets.compute_lead(stage, inputs, job.config, lead) for lead in leads}
+
+
+def join(job: Job, *shares: dict[str, Part]) -> None:
+    parts = {lead: part for share in shares for lead, part in share.items()}
+    with _inputs(job, spread=True) as inputs:
+        stored.write(job, datasets.join_leads(STAGES[job.rule], inputs, parts), inputs)
+    _scratch(job).unlink(missing_ok=True)
+
+
+@contextmanager
+def _inputs(job: Job, *, spread: bool) -> Iterator[dict[str, xr.Dataset]]:
+    if job.inputs:
+        with stored.opened(job) as inputs:
+            yield inputs
+    else:
+        with store.read(_scratch(job)) if spread else _read(job) as record:
+            yield {RECORD: record}
+
+
+def _read(job: Job) -> xr.Dataset:
+    with stored.reading(job) as source:
+        found = read_recording(source, job.config.read)
+    assert job.input is not None
+    dataset = datasets.record_dataset(found.signal, found.fs_hz, found.leads, found.units)
+    dataset.attrs["recording"] = {
+        "files": job.input.described(source.files),
+        "format": found.format,
+        "leads": found.leads,
+        "left_out": found.left_out,
+        "notes": found.notes,
+    }
+    return dataset
+
+
+def _scratch(job: Job) -> Path:
+    return job.out / layout.SCRATCH / job.key / (job.record + layout.STORE_SUFFIX)

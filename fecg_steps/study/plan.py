@@ -1,0 +1,184 @@
+"""Every job of a study, each named by a hash of all that decides its result."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from fecg_steps.formats.sources import Source
+from fecg_steps.report.needs import PAGE_STAGES
+from fecg_steps.stages.graph import RECORD, STAGES, active_stages
+from fecg_steps.study import layout, seal
+from fecg_steps.study.code import code_hash
+from fecg_steps.study.config import Config
+from fecg_steps.study.layering import Request
+
+# Files hashed at once: enough to keep a network file system busy.
+_HASHERS = 8
+
+
+@dataclass(frozen=True)
+class Input:
+    """A recording as it was when the run was planned."""
+
+    source: Source
+    sha256: dict[Path, str]
+    stamps: list[tuple[int, int] | None]
+
+    def has_changed(self) -> bool:
+        return _stamps(self.source) != self.stamps
+
+    def described(self, paths: Iterable[Path]) -> list[dict[str, str]]:
+        return [{"name": path.name, "sha256": self.sha256[path]} for path in paths]
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs to know. `inputs` maps each upstream rule to its output."""
+
+    rule: str
+    key: str
+    out: Path
+    config: Config
+    code: str
+    parameters: Mapping[str, Any]
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    input: Input | None = None
+
+    @property
+    def record(self) -> str:
+        return self.input.source.name if self.input else ""
+
+    @property
+    def output(self) -> str:
+        return layout.output(self.rule, self.key, self.record)
+
+    @property
+    def path(self) -> Path:
+        return self.out / self.output
+
+
+class Plan:
+    """`chains[combination][record][rule]` is a job. Combinations share those with equal keys."""
+
+    def __init__(
+        self, request: Request, sources: Sequence[Source], out: Path, digest: Callable[[Path], str]
+    ) -> None:
+        self.request, self.config, self.out = request, request.config, out
+        self.inputs = _inputs(sources, digest)
+        self.jobs: dict[str, Job] = {}
+        self.chains = [
+            self._chains(combination.config, is_main=number == request.main)
+            for number, combination in enumerate(request.combinations)
+        ]
+        self.wanted = [name for name, job in self.jobs.items() if self.config.cache.keeps(job.rule)]
+        self.summaries = self._summaries()
+
+    @property
+    def main(self) -> dict[str, dict[str, Job]]:
+        return self.chains[self.request.main]
+
+    def _chains(self, config: Config, *, is_main: bool) -> dict[str, dict[str, Job]]:
+        steps = _steps(config, is_main=is_main)
+        recipes = {
+            rule: key_of(rule, rule_code(rule), values) for rule, (_, values) in steps.items()
+        }
+        chains: dict[str, dict[str, Job]] = {}
+        for name, recording in self.inputs.items():
+            chain = chains[name] = {}
+            for rule, (upstream, parameters) in steps.items():
+                parents = [chain[parent] for parent in upstream if parent != RECORD]
+                key = key_of(recipes[rule], [job.key for job in parents], _content(rule, recording))
+                inputs = {job.rule: job.output for job in parents}
+                job = Job(
+                    rule, key, self.out, config, rule_code(rule), parameters, inputs, recording
+                )
+                chain[rule] = self.jobs.setdefault(job.output, job)
+        return chains
+
+    def _summaries(self) -> list[Job]:
+        """The jobs over all records, in their order."""
+        scores = [[chain["scores"].output for chain in chains.values()] for chains in self.chains]
+        shown = {"sweep": self.config.sweep, "tables": self.config.tables}
+        steps = {"summary": shown | {"combination": self.request.main}}
+        if self.config.report.enabled:
+            records = {"report.records": self.config.report.records}
+            steps["study_page"] = self.config.result_values() | shown | records
+        inputs, upstream, jobs = {name: name for name in self.wanted}, key_of(scores), []
+        for rule, parameters in steps.items():
+            upstream = key_of(rule, rule_code(rule), parameters, upstream)
+            job = Job(rule, upstream, self.out, self.config, rule_code(rule), parameters, inputs)
+            self.jobs[job.output] = job
+            jobs.append(job)
+            inputs = {rule: job.output}
+        return jobs
+
+
+def key_of(*parts: Any) -> str:
+    text = json.dumps(parts, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[: layout.KEY_DIGITS]
+
+
+@cache
+def rule_code(rule: str) -> str:
+    if rule not in STAGES:
+        return code_hash(f"fecg_steps.study.jobs.{rule}")
+    modules = [STAGES[rule].module, "fecg_steps.stages.datasets"]
+    if RECORD in STAGES[rule].upstream:
+        modules.append("fecg_steps.formats.reading")
+    return key_of(code_hash(*modules), seal.FORMAT_VERSION)
+
+
+def _steps(config: Config, *, is_main: bool) -> dict[str, tuple[Sequence[str], dict[str, Any]]]:
+    """Each rule that runs once for a record, with its upstream rules and the keys that it reads."""
+    reading = {key: v for key, v in config.result_values().items() if key.startswith("read.")}
+    steps: dict[str, tuple[Sequence[str], dict[str, Any]]] = {}
+    for stage in active_stages(config):
+        upstream = stage.inputs(config)
+        own = stage.parameters(config)
+        steps[stage.name] = (upstream, reading | own if RECORD in upstream else own)
+    steps["scores"] = (("fecg", "quality"), {})
+    if is_main:
+        steps["exports"] = (("fecg", "quality"), {"exports.waveforms": config.exports.waveforms})
+    if is_main and config.report.enabled and config.report.records:
+        steps["record_page"] = ((*(name for name in PAGE_STAGES if name in steps), "scores"), {})
+    return steps
+
+
+def _content(rule: str, recording: Input) -> Any:
+    """What a rule reads beside its upstream rules. No stage's key depends on the reference."""
+    source = recording.source
+    if rule == "scores":
+        return recording.described(source.reference_files)
+    if rule in STAGES and RECORD in STAGES[rule].upstream:
+        digests = [recording.sha256[path] for path in source.files]
+        return source.format, source.path.suffix.lower(), digests
+    return None
+
+
+def _inputs(sources: Sequence[Source], digest: Callable[[Path], str]) -> dict[str, Input]:
+    def examine(source: Source) -> Input:
+        stamps = _stamps(source)
+        paths = (*source.files, *source.reference_files)
+        return Input(source, {path: digest(path) for path in paths}, stamps)
+
+    with ThreadPoolExecutor(_HASHERS) as pool:
+        ordered = sorted(sources, key=lambda source: source.name)
+        return {found.source.name: found for found in pool.map(examine, ordered)}
+
+
+def _stamps(source: Source) -> list[tuple[int, int] | None]:
+    """Sizes and dates, which every machine of a cluster sees alike."""
+    stamps: list[tuple[int, int] | None] = []
+    for path in (*source.files, *source.reference_files):
+        try:
+            status = os.stat(path)
+            stamps.append((status.st_size, status.st_mtime_ns))
+        except OSError:
+            stamps.append(None)
+    return stamps

@@ -1,0 +1,71 @@
+"""From the rough fetal ECG to the answer, and how far it can be trusted."""
+
+
+rule fetal_tfr:
+    """The de-shape STFT of the rough fetal ECG."""
+    input:
+        study.inputs("fetal_tfr"),
+    output:
+        study.output("fetal_tfr"),
+    run:
+        study.run(output)
+
+
+rule fetal_ihr:
+    """The fetal heart rate, as a curve through that transform."""
+    input:
+        study.inputs("fetal_ihr"),
+    output:
+        study.output("fetal_ihr"),
+    run:
+        study.run(output)
+
+
+rule fetal_beats:
+    """The fetal beats, tracked along that rate."""
+    input:
+        study.inputs("fetal_beats"),
+    output:
+        study.output("fetal_beats"),
+    run:
+        study.run(output)
+
+
+rule fused_maternal:
+    """The mother's ECG removed again, with the beats that all leads agree on."""
+    input:
+        study.inputs("fused_maternal"),
+    output:
+        study.output("fused_maternal"),
+    run:
+        study.run(output)
+
+
+rule fusion:
+    """The lead `fused`, from all leads together."""
+    input:
+        study.inputs("fusion"),
+    output:
+        study.output("fusion"),
+    run:
+        study.run(output)
+
+
+rule fecg:
+    """The fetal ECG by nonlocal median, and both hearts after any exchange."""
+    input:
+        study.inputs("fecg"),
+    output:
+        study.output("fecg"),
+    run:
+        study.run(output)
+
+
+rule quality:
+    """Each lead's status, each beat's reliability, and the chosen lead."""
+    input:
+        study.inputs("quality"),
+    output:
+        study.output("quality"),
+    run:
+        study.run(output)
