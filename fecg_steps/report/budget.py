@@ -1,5 +1,7 @@
 """How a page's bytes are shared among its leads."""
 
+import math
+
 from fecg_steps.report.traces import Resolution
 
 PAGE_BYTES = 10_000_000
@@ -7,9 +9,9 @@ PAGE_BYTES = 10_000_000
 FRAME_BYTES = 150_000
 LEAD_TEXT_BYTES = 4_000
 
-# A chart is about 110 pixels high. At 250 Hz a fetal R wave still has five samples.
-FINE, COARSE = Resolution(500, 250), Resolution(250, 64)
-FINE_UP_TO_LEAD_S = 30 * 60
+# By the most lead-minutes that each serves. The last fits an hour of five leads: a fetal QRS
+# complex still has eight samples, and a step is under two pixels of its chart.
+RESOLUTIONS = {10: Resolution(500, 250), 120: Resolution(250, 100), math.inf: Resolution(200, 44)}
 
 # Columns of the envelopes and of the transforms: at most, for all leads together, and at least.
 ENVELOPE_BINS = (7_200, 100_000, 1_200)
@@ -29,7 +31,11 @@ class Budget:
     """Serves leads in the order asked, so the best should come first."""
 
     def __init__(self, n_leads: int, duration_s: float, spent: int = 0) -> None:
-        self.resolution = FINE if n_leads * duration_s <= FINE_UP_TO_LEAD_S else COARSE
+        self.resolution = next(
+            resolution
+            for most, resolution in RESOLUTIONS.items()
+            if n_leads * duration_s <= 60 * most
+        )
         self.envelope_bins, self.transform_columns = (
             max(min(most, together // n_leads), least)
             for most, together, least in (ENVELOPE_BINS, TRANSFORM_COLUMNS)

@@ -26,7 +26,6 @@ class Drawing:
     borrowed_from: str | None  # the lead whose first transform stands in for the fused lead's
     measures: Measures
     beat: MedianBeat
-    rate_hz: float
     excerpts: int | None  # None if all samples are there
 
 
@@ -84,7 +83,6 @@ def draw_lead(
         borrowed_from=source if name == FUSED else None,
         measures=measure(fetal.intervals, duration_s),
         beat=beat,
-        rate_hz=signals.rate_hz,
         excerpts=None if detail["whole"] else len(detail["starts"]),
     )
 

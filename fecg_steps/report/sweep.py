@@ -3,15 +3,12 @@
 import math
 from collections.abc import Container
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 
 from fecg_steps.report import tables, text
-from fecg_steps.report.pages import PAGE
 
-FOLDER = "folder"
 MOST_TICKS = 5
 MOST_SERIES = 8  # more colours cannot be told apart, so more lines are all grey
 
@@ -58,7 +55,6 @@ class Figure(NamedTuple):
 
 class Comparison(NamedTuple):
     columns: list[tables.Column]
-    links: list[str] | None
     figures: list[Figure]
 
 
@@ -70,8 +66,7 @@ def compare(sweep: pd.DataFrame, settings: Container[str]) -> Comparison:
     columns = [
         tables.Column(key, labels[key].tolist(), all(map(_is_number, sweep[key]))) for key in keys
     ]
-    columns += tables.columns(sweep.drop(columns=[*keys, FOLDER], errors="ignore"))
-    links = [f"{quote(str(path))}/{PAGE}" for path in sweep[FOLDER]] if FOLDER in sweep else None
+    columns += tables.columns(sweep.drop(columns=keys))
 
     results = (
         sweep.reindex(columns=[*SCORES, *WITHOUT_REFERENCE]).apply(pd.to_numeric).astype(float)
@@ -92,7 +87,7 @@ def compare(sweep: pd.DataFrame, settings: Container[str]) -> Comparison:
             if name in results
         ]
         figures.append(Figure(key, list(series), len(series) <= MOST_SERIES, plots))
-    return Comparison(columns, links, figures)
+    return Comparison(columns, figures)
 
 
 def _plot(

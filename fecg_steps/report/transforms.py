@@ -11,6 +11,9 @@ from fecg_steps.report.packing import Json, pack
 SHADES = 15  # more cannot be told apart in a thin ridge
 MOST_ROWS = 128  # about one for each pixel of the chart's height
 CURVE_STEPS_PER_BPM = 10
+# A column weaker than this share of the average one stays pale, or a flat stretch's rounding errors
+# would show as ridges.
+FAINT = 0.05
 
 
 def picture(transform: Mapping[str, Any], curve: Mapping[str, Any], name: str, most: int) -> Json:
@@ -25,7 +28,7 @@ def picture(transform: Mapping[str, Any], curve: Mapping[str, Any], name: str, m
     image = np.add.reduceat(transform[f"{name}_tfr"], columns).T
     image = np.maximum.reduceat(image, np.arange(0, len(rate_bpm), up))
     peaks = image.max(axis=0)
-    shades = np.rint(SHADES * (image / np.where(peaks > 0, peaks, 1)))
+    shades = np.rint(SHADES * (image / np.maximum(peaks, FAINT * peaks.mean() or 1)))
     middles_s = frame_s[columns] + hop_s * (across - 1) / 2
     curve_bpm = np.interp(middles_s, curve["frame"], curve[f"{name}_ihr"])
     return {

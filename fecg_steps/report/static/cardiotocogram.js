@@ -25,16 +25,16 @@ function rateHeight(area, heart, i) {
 }
 
 /** A line through the reliable intervals. The pen lifts over everything else. */
-function drawRate(area, heart, style, width) {
-  area.line(style, width, (pen) =>
+function drawRate(area, heart, style, width, dashes) {
+  const trace = (pen) =>
     heart.eachInView(area.axis, (kind, startS, stopS, i) => {
       if (kind !== "reliable") return pen.lift();
       const y = rateHeight(area, heart, i);
       if (heart.kinds[i - 1] !== "reliable") pen.to(area.x(startS), y);
       pen.to(area.x((startS + stopS) / 2), y);
       if (heart.kinds[i + 1] !== "reliable") pen.to(area.x(stopS), y);
-    }),
-  );
+    });
+  area.line(style, width, trace, dashes);
 }
 
 /** Doubtful intervals as loose dots: they show what the tracker did, and do not read as a rate. */
@@ -61,11 +61,11 @@ function drawCardiotocogram(area, lead, reference) {
   [area.low, area.high] = PAPER_BPM;
   drawPaper(area);
   shade(area, lead.fetal);
-  if (reference) drawRate(area, reference, `${colour("reference")}70`, 5);
+  if (reference) drawRate(area, reference, colour("reference"), 1, [4, 3]);
   drawDoubtfulDots(area, lead.maternal, colour("maternal"), 0.45);
   drawDoubtfulDots(area, lead.fetal, colour("doubtful-ink"), 0.9);
-  drawRate(area, lead.maternal, colour("maternal"), 1.3);
-  drawRate(area, lead.fetal, colour(lead.ok ? "fetal" : "doubtful-ink"), 1.5);
+  drawRate(area, lead.maternal, colour("maternal"), 1.5);
+  drawRate(area, lead.fetal, colour(lead.ok ? "fetal" : "doubtful-ink"), 1.7);
   if (!lead.ok) stamp(area, "UNRELIABLE LEAD");
 }
 

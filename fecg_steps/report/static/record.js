@@ -14,6 +14,8 @@ class RecordPage {
   constructor(record) {
     this.record = record;
     this.reference = record.reference && new Heart(record.reference, record);
+    this.referenceSwitch = document.getElementById("with-reference");
+    this.referenceSwitch?.addEventListener("change", () => this.#redraw());
     this.axes = {
       rates: new TimeAxis(record.durationS, SHORTEST_RATES_S),
       signals: new TimeAxis(record.durationS, SHORTEST_SIGNALS_S),
@@ -99,7 +101,7 @@ class RecordPage {
 
   #drawRates(area) {
     const { rates, signals } = this.axes;
-    drawCardiotocogram(area, this.#lead, this.reference);
+    drawCardiotocogram(area, this.#lead, this.referenceSwitch?.checked ? this.reference : null);
     if (signals.spanS < rates.spanS) markSpan(area, signals.startS, signals.stopS, 0.04);
   }
 

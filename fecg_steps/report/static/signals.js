@@ -108,7 +108,7 @@ function drawMarks(area, heart, style, fromTop) {
 }
 
 function drawPanel(area, panel, lead, reference) {
-  const step = roundStep((area.high - area.low) / 4);
+  const step = roundStep((area.high - area.low) / 5);
   area.timeGrid(area.labelStepS, "#eef0f3");
   area.valueGrid(step, "#eef0f3");
   area.frame(colour("rule"));

@@ -59,16 +59,18 @@ function hatching(context) {
 }
 
 /** Shade the heart's doubtful stretches and gaps. However short one is, it tints its pixel. */
-function shade(area, heart, { top = area.top, height = area.height, opacity = SHADE_OPACITY } = {}) {
+function shade(area, heart, options = {}) {
+  const { kinds = ["doubtful", "gap"], height = area.height, opacity = SHADE_OPACITY } = options;
   area.clipped((context) => {
-    for (const [kind, style] of [["doubtful", hatching(context)], ["gap", colour("gap")]]) {
+    for (const kind of kinds) {
+      const style = kind === "gap" ? colour("gap") : hatching(context);
       const strengths = heart
         .shares(area, kind)
         .map((share) => share && FAINTEST_SHADE + (1 - FAINTEST_SHADE) * Math.min(share * 1.01, 1));
       for (let from = 0, to = 1; from < strengths.length; from = to++) {
         while (strengths[to] === strengths[from]) to++;
         context.globalAlpha = opacity * strengths[from];
-        if (strengths[from]) area.fill(style, area.left + from, to - from, top, height);
+        if (strengths[from]) area.fill(style, area.left + from, to - from, area.top, height);
       }
     }
   });

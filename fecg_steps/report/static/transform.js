@@ -56,7 +56,9 @@ function drawTransform(area, lead, name) {
     context.imageSmoothingQuality = "high";
     context.drawImage(image, area.x(transform.startS), area.top, width, area.height);
   });
-  shade(area, heart, { height: STRIP_PX, opacity: 1 });
+  shade(area, heart, { kinds: ["gap"] });
+  // Only a strip, so that one can still see in the transform why the beats are doubtful.
+  shade(area, heart, { kinds: ["doubtful"], height: STRIP_PX, opacity: 1 });
   drawCurve(area, transform, heart, trusted);
   area.frame("#c5ccd5");
   area.valueLabels(30);

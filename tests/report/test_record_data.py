@@ -1,0 +1,101 @@
+"""What the browser unpacks from a page is what the stages hold."""
+
+import numpy as np
+import pytest
+
+from fecg_steps.report.rates import Stretch, reference_heart, tracked_heart
+
+
+def drawn(page_data, page, index, name):
+    """The times and values of one signal's samples."""
+    envelope = page_data(page, index, "envelope")
+    values = np.array(page_data(page, index, "detail", "samples", name))
+    times_s = envelope["startS"] + np.arange(len(values)) / envelope["rateHz"]
+    return times_s, values * envelope["signals"][name]["step"]
+
+
+def assert_drawn(times_s, values, signal):
+    wanted = np.interp(times_s, signal["time"], signal)
+    assert times_s[-1] == pytest.approx(float(signal["time"][-1]), abs=0.01)
+    assert np.abs(values - wanted).max() < 0.02 * np.ptp(wanted)
+
+
+def curve_bpm(page_data, page, index, heart):
+    transform = page_data(page, index, "transforms", heart)
+    return np.median(transform["curve"]) * transform["curveStepBpm"]
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1, 1e9])
+def test_signals_keep_their_values_and_times_in_any_unit(stages, write, visit, page_data, scale):
+    results = stages()
+    signals = {name: results["fecg"][name] for name in ("aecg", "maecg", "fecg")}
+    signals["rough"] = results["rough_fecg"]["rough_fecg"]
+    for signal in signals.values():
+        signal.values *= scale
+    page = visit(write(results))
+    for name, signal in signals.items():
+        assert_drawn(*drawn(page_data, page, 1, name), signal.sel(lead="B"))
+
+
+def test_an_artefact_is_kept_and_does_not_coarsen_the_rest(stages, write, visit, page_data):
+    results = stages()
+    aecg = results["fecg"]["aecg"].sel(lead="A")
+    height = 10_000 * float(aecg.max())
+    aecg.loc[{"time": slice(50, 50.1)}] = height
+    page = visit(write(results))
+    times_s, values = drawn(page_data, page, 0, "aecg")
+    assert_drawn(times_s[times_s < 40], values[times_s < 40], aecg.sel(time=slice(0, 40)))
+    envelope = page_data(page, 0, "envelope", "signals", "aecg")
+    assert max(envelope["high"]) * envelope["step"] == pytest.approx(height, rel=1e-3)
+
+
+def test_each_transform_has_its_ridge_and_curve_at_its_hearts_rate(stages, write, visit, page_data):
+    page = visit(write(stages()))
+    for heart, rate_bpm in (("maternal", 80), ("fetal", 140)):
+        transform = page_data(page, 0, "transforms", heart)
+        row = np.reshape(transform["shades"], (transform["rows"], -1)).sum(axis=1).argmax()
+        ridge_bpm = transform["lowBpm"] + (row + 0.5) * transform["rowBpm"]
+        assert ridge_bpm == pytest.approx(rate_bpm, abs=5)
+        assert curve_bpm(page_data, page, 0, heart) == pytest.approx(rate_bpm, abs=5)
+
+
+def test_an_exchanged_lead_shows_each_heart_under_its_own_name(stages, write, visit, page_data):
+    results = stages()
+    fecg = results["fecg"]
+    fecg["exchanged"][0] = True
+    fecg["maecg"], fecg["fecg"] = fecg["fecg"], fecg["maecg"]
+    page = visit(write(results))
+    assert "the two were exchanged" in page.inner_text("main")
+    assert curve_bpm(page_data, page, 0, "fetal") == pytest.approx(80, abs=5)
+    assert curve_bpm(page_data, page, 0, "maternal") == pytest.approx(140, abs=5)
+    assert_drawn(*drawn(page_data, page, 0, "rough"), (fecg["aecg"] - fecg["maecg"]).sel(lead="A"))
+
+
+def test_the_median_beat_is_that_of_the_reliable_beats(stages, with_beats, write, visit, page_data):
+    results = stages()
+    beats_s = np.arange(0.2, 60, 0.4)
+    results["quality"] = with_beats(results["quality"], "fetal", beats_s, doubtful_s=(20, 60))
+    time_s = results["fecg"]["time"].values
+    heights = np.where(time_s < 20, 1 + time_s // 0.4 % 5, -50)
+    results["fecg"]["fecg"][:] = heights * (np.abs(time_s % 0.4 - 0.2) < 0.0015)
+    beat = page_data(visit(write(results)), 0, "beat")
+    peak = round(-beat["startS"] * beat["rateHz"])
+    quartiles = [beat[name][peak] * beat["step"] for name in ("low", "median", "high")]
+    assert quartiles == pytest.approx([2, 3, 4], rel=0.02)
+    assert not beat["doubtful"]
+
+
+def test_an_interval_is_reliable_only_between_two_reliable_beats():
+    arrays = {
+        "fetal_beats": np.array([0.3, 0.7, 1.1, 1.5, 1.9, 5.0, 5.4, np.nan]),
+        "fetal_reliable": np.array([1, 1, 0, 1, 1, 1, 1, 0], bool),
+        "fetal_rr_s": np.array([np.nan, 0.4, 0.4, 0.4, 0.4, np.nan, 0.4, np.nan]),
+    }
+    kinds = [Stretch(code).name for code in tracked_heart(arrays, "fetal", 10).stretches]
+    assert " ".join(kinds) == "MARGIN RELIABLE DOUBTFUL DOUBTFUL RELIABLE GAP RELIABLE GAP"
+
+
+def test_the_reference_has_no_rate_where_it_was_lost():
+    heart = reference_heart(np.array([0.4, 0.8, 0.8, 5.0, 5.4, 99.0]), 6)
+    kinds = [Stretch(code).name for code in heart.stretches]
+    assert " ".join(kinds) == "MARGIN RELIABLE GAP RELIABLE MARGIN"
