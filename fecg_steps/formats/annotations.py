@@ -21,7 +21,8 @@ _RESOLUTION = re.compile(rb"## time resolution: *(\d+\.?\d*(?:[eE][-+]?\d+)?)")
 def decode_annotation(name: str, data: bytes) -> tuple[list[int], float | None]:
     """The beats' sample numbers, and the rate that they count in if the file states it."""
     words = struct.unpack(f"<{len(data) // 2}H", data[: len(data) // 2 * 2])
-    samples, fs_hz, now, at = [], None, 0, 0
+    samples: list[int] = []
+    fs_hz, now, at = None, 0, 0
     while at < len(words) and words[at]:
         code, value = divmod(words[at], _MAX_STEP + 1)
         at += 1

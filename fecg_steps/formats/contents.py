@@ -45,11 +45,18 @@ class Contents:
     notes: tuple[str, ...] = ()
     # The rate at which annotations count samples, where that is not the leads' own.
     frame_hz: float | None = None
+    # What the user should see in every run, since it may mean that the file is not as intended.
+    warnings: tuple[str, ...] = ()
 
 
 def allocate(name: str, n_channels: int, n_samples: int) -> Floats:
     """A (channel, time) array of missing samples, or a refusal if the machine cannot hold it."""
-    needed = 8 * n_channels * n_samples
+    check_memory(name, 8 * n_channels * n_samples)
+    return np.full((n_channels, n_samples), np.nan)
+
+
+def check_memory(name: str, needed: int) -> None:
+    """Refuse a file that needs more bytes than the machine has."""
     if hasattr(os, "sysconf"):
         installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
         if needed > installed > 0:
@@ -57,7 +64,6 @@ def allocate(name: str, n_channels: int, n_samples: int) -> Floats:
                 f"{name} needs {needed / 1e9:.0f} GB of memory, and this machine has "
                 f"{installed / 1e9:.0f} GB. Split it, or take fewer leads with --leads."
             )
-    return np.full((n_channels, n_samples), np.nan)
 
 
 def check_gaps(name: str, present_s: float, duration_s: float) -> None:

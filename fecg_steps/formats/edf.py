@@ -23,7 +23,6 @@ from fecg_steps.formats.contents import (
 )
 from fecg_steps.formats.decoding import decode_label
 from fecg_steps.formats.limits import MAX_DURATION_S
-from fecg_steps.formats.options import ReadOptions
 from fecg_steps.formats.packing import PACKINGS
 
 _BLOCK_BYTES = 256
@@ -60,7 +59,7 @@ class _Layout:
     record_s: float
 
 
-def open_edf(path: Path, options: ReadOptions) -> Contents:
+def open_edf(path: Path) -> Contents:
     layout = _read_layout(path)
     places = [i for i, signal in enumerate(layout.signals) if not _is_annotation(signal)]
     onsets_s = _onsets(layout) if layout.variant == "+D" else None

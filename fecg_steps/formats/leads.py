@@ -24,6 +24,7 @@ _NOT_ECG = re.compile(
 _CHEST = re.compile(
     r"thora|chest|matern|mother|(?<![a-z])(?:thor?|m[-_ ]?e[ck]g)(?![a-z])|^e[ck]g$"
 )
+_WITH_UNIT = re.compile(r"([^()\[\]]+?) *[(\[].?V[)\]]")
 
 
 class Lead(NamedTuple):
@@ -41,6 +42,11 @@ def is_abdominal(name: str) -> bool:
 def is_chest(name: str) -> bool:
     name = name.casefold()
     return bool(_CHEST.search(name)) and not _NOT_ECG.search(name) and not is_abdominal(name)
+
+
+def listed(names: Sequence[str]) -> str:
+    """The first few names, for a message."""
+    return ", ".join(names[:MAX_LISTED]) + (", ..." if len(names) > MAX_LISTED else "")
 
 
 def unique_names(channels: Sequence[Channel]) -> list[str]:
@@ -91,9 +97,9 @@ def choose_leads(file: str, channels: Sequence[Channel], requests: Sequence[str]
             return [lead for part in request.split(",") for lead in resolve(part.strip())]
         if not request:
             return []
-        listed = ", ".join(names[:MAX_LISTED]) + (", ..." if len(names) > MAX_LISTED else "")
         raise FecgError(
-            f"{file} has no lead {request}. Give --leads one of {listed}, or a difference of two."
+            f"{file} has no lead {request}. Give --leads one of {listed(names)}, "
+            "or a difference of two."
         )
 
     if not any(request.strip(", ") for request in requests):
@@ -115,6 +121,9 @@ def _find(request: str, names: Sequence[str]) -> int | None:
         return names.index(request)
     wanted = unicodedata.normalize("NFC", request).casefold()
     alike = [i for i, n in enumerate(names) if unicodedata.normalize("NFC", n).casefold() == wanted]
+    # A table's heading, such as AECG1 (uV), is split into the lead's name and its unit.
+    if not alike and (heading := _WITH_UNIT.fullmatch(request)):
+        return _find(heading[1], names)
     return alike[0] if len(alike) == 1 else None
 
 

@@ -27,12 +27,20 @@ class ReadOptions(BaseModel):
     variable: str | None = Field(
         None,
         description="The MATLAB or NumPy variable, or the Excel sheet, that holds the signal, "
-        "where several could.",
+        "where several could. Variables of one length can be listed with commas.",
     )
     decimal: Literal["auto", "point", "comma"] = Field(
         "auto",
         description="Decimal mark of text files, for those in which 1,234 could be either.",
     )
+
+    @field_validator("variable", mode="before")
+    @classmethod
+    def _name_variable(cls, value: object) -> object:
+        """Accept a list of names, and a sheet's name that YAML took for a number."""
+        if isinstance(value, list | tuple):
+            return ",".join(map(str, value))
+        return str(value) if isinstance(value, int) else value
 
     @field_validator("leads", mode="before")
     @classmethod

@@ -1,23 +1,38 @@
 """Reading a source: its recording, and the reference beats beside it."""
 
 import hashlib
+import stat
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
 
 from fecg_steps._errors import FecgError
 from fecg_steps.formats.beats import parse_beats
 from fecg_steps.formats.contents import Contents, Floats, explained
+from fecg_steps.formats.edf import open_edf
 from fecg_steps.formats.fecgsyn import open_fecgsyn, part_headers
 from fecg_steps.formats.leads import choose_leads
 from fecg_steps.formats.maternal_check import marks_mother
+from fecg_steps.formats.matlab import read_matlab
+from fecg_steps.formats.numpy_file import read_numpy
 from fecg_steps.formats.options import ReadOptions
 from fecg_steps.formats.recording import Recording, assemble, used_channels
-from fecg_steps.formats.sources import Source
+from fecg_steps.formats.signatures import check_signature
+from fecg_steps.formats.sources import FORMATS, Source
+from fecg_steps.formats.table import Table, open_table
+from fecg_steps.formats.timing import SAME_RATE
 from fecg_steps.formats.wfdb_record import open_wfdb
 
 __all__ = ["Recording", "Reference", "read_beats", "read_recording", "read_reference"]
+
+_KINDS = {
+    "wfdb": "a WFDB record",
+    "edf": "an EDF file",
+    "text": "a table of numbers",
+    "excel": "a spreadsheet",
+    "matlab": "a MATLAB file",
+    "numpy": "a NumPy file",
+}
 
 
 @dataclass(frozen=True)
@@ -35,12 +50,12 @@ class Reference:
 def read_recording(source: Source, options: ReadOptions) -> Recording:
     """The leads to analyse. Any fault of the file is a FecgError."""
     file = source.path.name
-    with explained(source.path, f"in {source.format} format"):
+    with explained(source.path, _KINDS.get(source.format, "a recording")):
         contents = _open(source, options)
         recording = assemble(file, contents, choose_leads(file, contents.channels, options.leads))
-    if options.fs_hz and abs(options.fs_hz / recording.fs_hz - 1) > 1e-6:
-        note = f"--fs {options.fs_hz:g} is not used, since the file gives its own rate"
-        return replace(recording, notes=(*recording.notes, note))
+    if options.fs_hz and abs(options.fs_hz / recording.fs_hz - 1) > SAME_RATE:
+        warning = f"--fs {options.fs_hz:g} is not used, since the file gives {recording.fs_hz:g} Hz"
+        return replace(recording, warnings=(*recording.warnings, warning))
     return recording
 
 
@@ -56,10 +71,14 @@ def read_reference(source: Source, options: ReadOptions) -> Reference | None:
         return None
     says_fetal = source.format == "fecgsyndb" or ".fqrs" in map(str.lower, path.suffixes[-2:])
     if rate is None or not says_fetal:
-        with explained(source.path, f"in {source.format} format"):
+        with explained(source.path, _KINDS.get(source.format, "a recording")):
             contents = _open(source, options)
             used = used_channels(choose_leads(file, contents.channels, ()))
-            rate = rate or contents.frame_hz or max(contents.channels[i].fs_hz for i in used)
+            fastest = max((contents.channels[i] for i in used), key=lambda each: each.fs_hz)
+            if rate is None:
+                rate = contents.frame_hz or fastest.fs_hz
+                if path.suffix.lower() in (".txt", ".csv"):
+                    _check_counts_samples(path.name, ticks, rate, fastest.n_samples / fastest.fs_hz)
             if not says_fetal and marks_mother(file, contents, ticks / rate):
                 return None
     return Reference(ticks / rate, sha256, lambda: _true_waveform(source, options))
@@ -77,21 +96,55 @@ def read_beats(path: Path, fs_hz: float | None = None) -> Floats:
 
 
 def _open(source: Source, options: ReadOptions) -> Contents:
+    path = source.path
     if source.format == "fecgsyndb":
-        return open_fecgsyn(source.path.name, part_headers(source.files), options)
-    if not source.path.stat().st_size:
-        raise FecgError(f"{source.path.name} is empty. Copy or export it again.")
+        return open_fecgsyn(path.name, part_headers(source.files), options)
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise FecgError(f"{path.name} is a pipe or a device. Save the recording as a file.")
+    if not status.st_size:
+        raise FecgError(f"{path.name} is empty. Copy or export it again.")
+    check_signature(path, source.format)
     if source.format == "wfdb":
-        return open_wfdb(source.path, options)
+        return open_wfdb(path, options)
     if source.format == "edf":
-        return import_module("fecg_steps.formats.edf").open_edf(source.path, options)
-    raise FecgError(f"{source.path.name} is in no format that is read. Export it as EDF or CSV.")
+        return open_edf(path)
+    return open_table(path.name, _read_table(source, options), options.fs_hz)
+
+
+def _read_table(source: Source, options: ReadOptions) -> Table:
+    # Text needs pandas, whose import the other formats are spared.
+    if source.format == "text":
+        from fecg_steps.formats.text import read_text
+
+        return read_text(source.path, options.decimal)
+    if source.format == "excel":
+        from fecg_steps.formats.excel import read_excel
+
+        return read_excel(source.path, options.variable, options.decimal)
+    if source.format == "matlab":
+        return read_matlab(source.path, options.variable, options.fs_hz)
+    if source.format == "numpy":
+        return read_numpy(source.path, options.variable, options.fs_hz)
+    raise FecgError(
+        f"{source.path.name} has no extension that is read. "
+        f"Export it as one of {', '.join(FORMATS)}."
+    )
+
+
+def _check_counts_samples(file: str, ticks: Floats, fs_hz: float, duration_s: float) -> None:
+    """Refuse whole numbers that overrun the recording as samples, but fit it as milliseconds."""
+    if ticks[-1] / fs_hz > duration_s + 1 >= ticks[-1] / 1000 > duration_s / 2:
+        raise FecgError(
+            f"{file} goes on to {ticks[-1]:.0f}, past the recording's last sample. If these are "
+            "milliseconds, put time_ms in a line above them."
+        )
 
 
 def _true_waveform(source: Source, options: ReadOptions) -> Recording | None:
     header = part_headers(source.files).get("fecg1") if source.format == "fecgsyndb" else None
     if header is None:
         return None
-    with explained(header, "in wfdb format"):
+    with explained(header, _KINDS["wfdb"]):
         leads = choose_leads(header.name, _open(source, options).channels, options.leads)
         return assemble(header.name, open_wfdb(header, options), leads)

@@ -17,7 +17,10 @@ MAX_MAGNITUDE = 1e18
 
 @dataclass(frozen=True)
 class Recording:
-    """`signal` is (lead, time) in the file's units, with NaN for a missing sample."""
+    """`signal` is (lead, time) in the file's units, with NaN for a missing sample.
+
+    `notes` tell how the file was understood. `warnings` are what a run should show its user.
+    """
 
     signal: Floats
     fs_hz: float
@@ -26,6 +29,7 @@ class Recording:
     left_out: tuple[str, ...] = ()
     format: str = ""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -76,6 +80,7 @@ def assemble(file: str, contents: Contents, leads: Sequence[Lead]) -> Recording:
         left_out=tuple(name for i, name in enumerate(unique_names(channels)) if i not in used),
         format=contents.format,
         notes=notes,
+        warnings=contents.warnings,
     )
 
 

@@ -54,11 +54,15 @@ class Source:
     reference_files: tuple[Path, ...] = ()
 
 
-def discover(inputs: Sequence[Path], *, exclude: Sequence[Path] = ()) -> list[Source]:
+def discover(
+    inputs: Sequence[Path], *, exclude: Sequence[Path] = (), passed_over: list[Path] | None = None
+) -> list[Source]:
     """The recordings that these files and folders hold, each once, with absolute paths.
 
     Folders are searched to any depth, except those in `exclude` and the outputs of earlier runs.
+    Files that were taken for notes, or for annotations of no record, are added to `passed_over`.
     """
+    aside: list[Path] = []
     excluded = {os.path.realpath(folder) for folder in exclude}
     folders: dict[Path, _Folder] = {}
     found: list[Source] = []
@@ -66,23 +70,30 @@ def discover(inputs: Sequence[Path], *, exclude: Sequence[Path] = ()) -> list[So
     for given in inputs:
         path = Path(os.path.realpath(Path(given).parent), Path(given).name)
         if os.path.isdir(path):
-            found.extend(_walk(Path(os.path.realpath(path)), excluded, set(), top=True))
+            found.extend(_walk(Path(os.path.realpath(path)), excluded, set(), aside, top=True))
             continue
         folder = folders.get(path.parent) or folders.setdefault(path.parent, _Folder(path.parent))
         if source := folder.wfdb_record(path.name):
             found.append(source)
         elif not os.path.lexists(path):
             raise FecgError(f"{given} does not exist. Give a recording or a folder of recordings.")
-        else:
+        elif len(inputs) > 1 and is_bystander(path):
             # A shell pattern brings annotations and notes along; alone, a file is always meant.
-            aside = len(inputs) > 1 and is_bystander(path, named=True)
-            (bystanders if aside else found).append(folder.single_file(path.name))
+            bystanders.append(folder.single_file(path.name))
+        else:
+            found.append(folder.single_file(path.name))
+    aside += [source.path for source in bystanders if found]
     sources = list({source.path: source for source in found or bystanders}.values())
+    if passed_over is not None:
+        references = {file for source in sources for file in source.reference_files}
+        passed_over += [path for path in aside if path not in references]
     names = record_names([(source.name, source.path) for source in sources])
     return [replace(source, name=name) for source, name in zip(sources, names, strict=True)]
 
 
-def _walk(path: Path, excluded: set[str], seen: set[str], *, top: bool = False) -> Iterator[Source]:
+def _walk(
+    path: Path, excluded: set[str], seen: set[str], aside: list[Path], *, top: bool = False
+) -> Iterator[Source]:
     real = os.path.realpath(path)
     if real in seen:
         return
@@ -102,10 +113,12 @@ def _walk(path: Path, excluded: set[str], seen: set[str], *, top: bool = False) 
             subfolders.append(path / name)
         elif name in folder.owners:
             yield folder.owners[name]
-        elif suffix in FORMATS and not is_bystander(path / name, named=False):
+        elif suffix in FORMATS and is_bystander(path / name):
+            aside.append(path / name)
+        elif suffix in FORMATS:
             yield folder.single_file(name)
     for subfolder in subfolders:
-        yield from _walk(subfolder, excluded, seen)
+        yield from _walk(subfolder, excluded, seen, aside)
 
 
 class _Folder:
@@ -153,7 +166,7 @@ class _Folder:
             if match := FECGSYN_PART.fullmatch(name):
                 groups[match["record"]].append(name)
 
-        records = {}
+        records: dict[str, Source] = {}
         for stem, parts in groups.items():
             has_both = {f"{stem}_mecg", f"{stem}_fecg1"} <= {part[:-4] for part in parts}
             if has_both or _FECGSYN_RECORD.fullmatch(stem):

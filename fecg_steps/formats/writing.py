@@ -28,14 +28,14 @@ _MISSING = -(2**31)
 
 
 def write_table(frame: "pd.DataFrame", path: Path) -> None:
-    """A CSV file without the index. Text that could start a formula gets an apostrophe before it."""
+    """A CSV file without the index. An apostrophe goes before text that could be a formula."""
     table = frame.copy(deep=False)
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind not in "iuf":
             column = frame.iloc[:, position].astype(object)
             table.isetitem(position, column.map(_cell, na_action="ignore").to_numpy())
     table.columns = [_cell(name) for name in frame.columns]
-    with _atomic(path) as file:
+    with atomic(path) as file:
         table.to_csv(
             file, index=False, lineterminator="\n", float_format=_FLOAT_FORMAT, errors="replace"
         )
@@ -45,7 +45,7 @@ def write_beats(path: Path, times_s: ArrayLike, fs_hz: float) -> None:
     """A WFDB annotation at the given rate. NaN, the padding of beat arrays, is no beat."""
     times = np.asarray(times_s, dtype=np.float64)
     samples = np.sort(np.rint(times[np.isfinite(times)] * fs_hz).clip(min=0).astype(np.int64))
-    with _atomic(path) as file:
+    with atomic(path) as file:
         file.write(encode_annotation(samples.tolist(), fs_hz))
 
 
@@ -68,7 +68,7 @@ def write_signals(
     peaks = [float(np.max(np.abs(row), where=np.isfinite(row), initial=0)) for row in rows]
     gains = 10.0 ** np.array([np.floor(np.log10(_FULL_SCALE / (peak or 1))) for peak in peaks])
     sums = first = np.zeros(len(rows), dtype=np.int64)
-    with _atomic(Path(folder) / f"{plain}.dat") as file:
+    with atomic(Path(folder) / f"{plain}.dat") as file:
         step = max(BLOCK_SAMPLES // len(rows), 1)
         for start in range(0, rows.shape[1], step):
             scaled = np.rint(rows[:, start : start + step].T * gains)
@@ -83,7 +83,7 @@ def write_signals(
         checksum = (total + 2**15) % 2**16 - 2**15
         label = " ".join(label.split())
         lines.append(f"{plain}.dat 32 {gain:g}(0)/{unit} 32 0 {initial} {checksum} 0 {label}")
-    with _atomic(Path(folder) / f"{name}.hea") as file:
+    with atomic(Path(folder) / f"{name}.hea") as file:
         file.write("\n".join([*lines, ""]).encode())
 
 
@@ -97,7 +97,8 @@ def _cell(value: object) -> object:
 
 
 @contextmanager
-def _atomic(path: Path) -> Iterator[BinaryIO]:
+def atomic(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes this path only once it is whole."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{secrets.token_hex(8)}.partial")
