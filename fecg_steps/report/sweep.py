@@ -1,7 +1,7 @@
 """A sweep's combinations side by side: a table, and a plot for each swept key and measure."""
 
 import math
-from collections.abc import Container
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from fecg_steps.report import tables, text
 
+TIE = "+"  # joins keys that take each value together
 MOST_TICKS = 5
 MOST_SERIES = 8  # more colours cannot be told apart, so more lines are all grey
 
@@ -54,14 +55,25 @@ class Figure(NamedTuple):
 
 
 class Comparison(NamedTuple):
+    """`shown` is the combination that the rest of the page is about."""
+
+    shown: dict[str, Any]
     columns: list[tables.Column]
     figures: list[Figure]
 
 
-def compare(sweep: pd.DataFrame, settings: Container[str]) -> Comparison:
+def compare(sweep: pd.DataFrame, settings: Mapping[str, Any]) -> Comparison:
     """A column of `sweep` is a swept key if it is one of the settings or has a dotted name."""
     sweep = sweep.reset_index(drop=True)
-    keys = [name for name in sweep.columns if name in settings or "." in name]
+    swept = {
+        name: name.replace(TIE, f" {TIE} ")
+        for name in sweep.columns
+        if name.split(TIE)[0] in settings or "." in name
+    }
+    sweep, keys = sweep.rename(columns=swept), list(swept.values())
+    shown = {
+        key: settings[first] for key in keys if (first := key.split(TIE)[0].strip()) in settings
+    }
     labels = sweep[keys].astype(object).map(text.plain)
     columns = [
         tables.Column(key, labels[key].tolist(), all(map(_is_number, sweep[key]))) for key in keys
@@ -87,7 +99,7 @@ def compare(sweep: pd.DataFrame, settings: Container[str]) -> Comparison:
             if name in results
         ]
         figures.append(Figure(key, list(series), len(series) <= MOST_SERIES, plots))
-    return Comparison(columns, figures)
+    return Comparison(shown, columns, figures)
 
 
 def _plot(

@@ -160,6 +160,11 @@ def test_a_sweep_is_tabled_and_plotted_to_scale_against_each_key(front, rows):
     assert (y[3] - y) / np.ptp(y) == pytest.approx(np.array([10, 20, 30, 0, 5]) / 30, abs=0.01)
 
 
+def test_a_sweep_says_which_combination_the_rest_of_the_page_shows(front, rows):
+    page = front(rows, sweep=pd.DataFrame({f"{K}+maternal.waveform.neighbours": [40, 60], "f1": 9}))
+    assert f"{K} + maternal.waveform.neighbours = 40." in page.inner_text(".notice")
+
+
 def test_a_stable_result_is_plotted_as_flat(front, rows):
     page = front(rows, sweep=pd.DataFrame({K: [20, 40, 60], "f1": [99.98, 100, 99.99]}))
     assert np.ptp(dots(page.locator("#sweep svg"))[1]) < 3
