@@ -1,4 +1,4 @@
-"""Fetal ECG from abdominal recordings, after Su and Wu (2017). docs/workflow.md describes it."""
+# Fetal ECG from abdominal recordings, after Su and Wu (2017). docs/workflow.md describes it.
 
 import sys
 

@@ -4,7 +4,7 @@ import csv
 import os
 import signal
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -23,27 +23,6 @@ from fecg_steps.study.run import Run
 SHOWN = 12
 _STATUS_ORDER = ("failed", "unreliable", "ok")
 _DECIMALS = {"quality": 2, "beats": 0, "fhr_bpm": 1, "f1": 2, "mae_ms": 1}
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-
-
-cores_option = click.option(
-    "--cores",
-    "-c",
-    type=click.IntRange(min=1),
-    metavar="N",
-    default=_usable_cores,
-    help="Cores to use on this machine.  [default: all]",
-)
-set_option = click.option(
-    "--set",
-    "assignments",
-    multiple=True,
-    metavar="KEY=VALUE",
-    help="Set a configuration key, such as fetal.waveform.neighbours=20. Can be repeated.",
-)
 
 
 def carry_out(run: Run, cores: int) -> bool:
@@ -130,16 +109,24 @@ def _print_results(run: Run, counts: Counter[str]) -> None:
         click.echo(f"Failed: {record}: {cause}", err=True)
 
 
-def _reading_notes(run: Run) -> list[str]:
-    """Which leads were taken, and what else the readers remarked, once for all records alike."""
-    notes: Counter[str] = Counter()
-    for chain in run.plan.main.values():
+def _reading_notes(run: Run) -> Iterator[str]:
+    """Which leads were taken, and what the readers warn of, once for all records alike."""
+    taken: dict[str, list[str]] = defaultdict(list)
+    warned: dict[str, list[str]] = defaultdict(list)
+    for name, chain in run.plan.main.items():
         with suppress(FecgError):
             recording = seal.attributes(chain["scores"].path)["recording"]
             left_out = f"; left out: {listed(recording['left_out'])}" * bool(recording["left_out"])
-            notes[f"Leads taken: {listed(recording['leads'])}{left_out}"] += 1
-            notes.update(f"Note: {note}" for note in recording["notes"])
-    return [f"{note} ({n} of {len(run.plan.main)})" for note, n in notes.most_common(SHOWN)]
+            taken[f"Leads taken: {listed(recording['leads'])}{left_out}"].append(name)
+            for warning in recording["warnings"]:
+                warned[f"Warning: {warning}"].append(name)
+    for notes in (taken, warned):
+        for note, records in list(notes.items())[:SHOWN]:
+            yield f"{note} ({listed(records, 3)})"
+        if len(notes) > SHOWN:
+            yield f"... and {len(notes) - SHOWN} more, which `fecg inspect` shows"
+    if names := [click.format_filename(path.name) for path in run.passed_over]:
+        yield f"Passed over as notes or annotations: {listed(names)}"
 
 
 def listed(names: list[str], most: int = 6) -> str:

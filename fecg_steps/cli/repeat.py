@@ -6,7 +6,8 @@ from pathlib import Path
 import click
 
 from fecg_steps._errors import FecgError
-from fecg_steps.cli._running import carry_out, cores_option, set_option
+from fecg_steps.cli._options import cores_option, set_option
+from fecg_steps.cli._running import carry_out
 from fecg_steps.study import layout, provenance
 from fecg_steps.study.layering import parse_assignment
 from fecg_steps.study.repetition import differences, repeated

@@ -71,7 +71,7 @@ def prune(out: Path) -> list[Entry]:
 
 
 def _is_ours(path: Path, name: str) -> bool:
-    """Whether a run left the file unfinished, or it says itself that a run wrote it to this place."""
+    """Whether a run left the file unfinished, or it says that a run wrote it to this place."""
     if path.is_symlink() or not path.is_file() or not _KEY_FOLDER.fullmatch(os.path.dirname(name)):
         return False
     if files.is_partial(path.name):

@@ -56,7 +56,8 @@ def lock(out: Path) -> FileLock:
 
 def survey(plan: Plan, ledger: Ledger) -> tuple[set[str], set[str]]:
     """The plan's outputs that stand, and those that are there but damaged."""
-    whole, damaged = set(), set()
+    whole: set[str] = set()
+    damaged: set[str] = set()
     for name in plan.jobs:
         if os.path.lexists(f"{plan.out}/{name}"):
             (whole if _is_whole(plan.out, name, ledger) else damaged).add(name)

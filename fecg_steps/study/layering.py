@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ class Request:
 
 def resolve(*layers: Mapping[str, Any]) -> Request:
     """Check every combination. A later layer wins, and all win over the preset."""
-    given = merge(*layers)
+    given = merge(*map(_without_empty_sections, layers))
     base = _on_preset(given)
     given["sweep"] = base.sweep
     if (count := math.prod(map(len, base.sweep.values()))) > MAX_COMBINATIONS:
@@ -59,9 +60,29 @@ def resolve(*layers: Mapping[str, Any]) -> Request:
     return Request(given, tuple(combinations.values()), main)
 
 
+def _without_empty_sections(layer: Mapping[str, Any]) -> dict[str, Any]:
+    """A heading whose keys are all commented out reads as null."""
+    return {
+        key: value
+        for key, value in dotted(layer).items()
+        if value is not None or not any(known.startswith(key + ".") for known in _defaults())
+    }
+
+
 def _on_preset(given: Mapping[str, Any]) -> Config:
-    preset = given.get("preset", Config.model_fields["preset"].default)
-    return validate(Config, merge(preset_values(preset), given))
+    defaults = _defaults()
+    for key, value in dotted(given).items():
+        is_single = isinstance(defaults.get(key), int | float | str)
+        if isinstance(value, list) and is_single and key.partition(".")[0] in RESULT_SECTIONS:
+            raise FecgError(f"{key} takes one value. To try several, list them as sweep.{key}.")
+    return validate(
+        Config, merge(preset_values(str(given.get("preset", defaults["preset"]))), given)
+    )
+
+
+@cache
+def _defaults() -> dict[str, Any]:
+    return dotted(Config().model_dump(mode="json"))
 
 
 def _untied(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -74,8 +95,8 @@ def _untied(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def edited(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys of a full listing that differ from their defaults, so that the rest hide no preset."""
-    defaults = dotted(Config().model_dump(mode="json"))
+    """The keys of a full listing that differ from the defaults. The rest must hide no preset."""
+    defaults = _defaults()
     return {
         key: value
         for key, value in dotted(values).items()
@@ -140,4 +161,4 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_str)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)

@@ -21,7 +21,7 @@ class Outcome(NamedTuple):
 
 
 def outcomes(plan: Plan, failures: Mapping[str, str]) -> list[Outcome]:
-    """`failures` maps a job's output to its cause. A record keeps its rows if only its page failed."""
+    """`failures` maps outputs to causes. A record keeps its rows if only its page failed."""
     found = []
     for combination, chains in zip(plan.request.combinations, plan.chains, strict=True):
         outcome = Outcome(combination.values, {}, {})

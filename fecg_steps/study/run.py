@@ -35,7 +35,8 @@ class Run:
         self.working_folder = Path.cwd()
         self.out = Path(os.path.realpath(os.path.expanduser(self.config.out)))
         inputs = [Path(os.path.expanduser(name)) for name in self.config.inputs]
-        found = discover(inputs, exclude=[self.out])
+        self.passed_over: list[Path] = []
+        found = discover(inputs, exclude=[self.out], passed_over=self.passed_over)
         self.sources = found if names is None else _named(found, names)
         if not self.sources:
             raise FecgError(
@@ -57,8 +58,6 @@ class Run:
         self.document = provenance.describe(self.plan, sys.argv, self.working_folder)
         self.whole, self.damaged = folder.survey(self.plan, self._ledger)
         recorded = files.read_json(self.out / layout.PROVENANCE)
-        if recorded.get("failed"):
-            self.whole -= {job.output for job in self.plan.summaries}
         if recorded.get("key") == self.document["key"] and not self.missing:
             self.whole.add(layout.PROVENANCE)
 
@@ -145,7 +144,7 @@ class Run:
         with self._held:
             self.backend.close()
             if self._owns_folder:
-                for name in self._made & self.plan.jobs.keys() if self._made else ():
+                for name in self._made - {layout.PROVENANCE}:
                     with suppress(OSError):  # Snakemake has removed a stage that is not kept.
                         folder.note_whole(self.out, name, self._ledger)
                 with suppress(OSError):

@@ -148,7 +148,7 @@ def _chunks_within(
 
 
 def _encode(values: NDArray[Any], window: tuple[slice, ...]) -> bytes:
-    chunk = values[(*window, ...)]
+    chunk = values[window] if window else values
     lacking = [(0, cut.stop - cut.start - n) for cut, n in zip(window, chunk.shape, strict=True)]
     if any(after for _, after in lacking):
         chunk = np.pad(chunk, lacking, mode="edge")

@@ -1,4 +1,4 @@
-"""From the rough fetal ECG to the answer, and how far it can be trusted."""
+# From the rough fetal ECG to the answer, and how far it can be trusted.
 
 
 rule fetal_tfr:

@@ -1,4 +1,4 @@
-"""From the recording to the signal without the mother's ECG."""
+# From the recording to the signal without the mother's ECG.
 
 
 rule preprocessed:

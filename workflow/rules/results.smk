@@ -1,4 +1,4 @@
-"""From the stages to what users read."""
+# From the stages to what users read.
 
 
 localrules:

@@ -1,1 +1,1 @@
-"""Private. What each rule does, wherever it runs. A module's `run` takes a job and writes its output."""
+"""Private. What each rule does, wherever it runs. A module's `run` writes a job's output."""

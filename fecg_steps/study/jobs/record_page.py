@@ -17,6 +17,7 @@ def run(job: Job) -> None:
     own_rows = rows.record_rows(job.record, job.out / job.inputs["scores"])
     with stored.reading(job) as source:
         reference = read_reference(source, job.config.read) if "f1" in own_rows else None
+    reference_s = reference.fetal_s if reference else None
     with stored.opened(job) as stages, receipts.publishing(job.path) as folder:
         del stages["scores"]
-        write_record_page(folder, job.record, stages, own_rows, reference and reference.fetal_s)
+        write_record_page(folder, job.record, stages, own_rows, reference_s)

@@ -26,7 +26,7 @@ def run(job: Job) -> None:
 
 
 def prepare(job: Job) -> list[str]:
-    """The leads to share out. A recording is parsed once, and left where each worker can read it."""
+    """The leads to share out. A recording is parsed once, and left where workers can read it."""
     if not job.inputs:
         store.write(_scratch(job), _read(job), {})
     with _inputs(job, spread=True) as inputs:
@@ -66,7 +66,7 @@ def _read(job: Job) -> xr.Dataset:
         "format": found.format,
         "leads": found.leads,
         "left_out": found.left_out,
-        "notes": found.notes,
+        "warnings": found.warnings,
     }
     return dataset
 
