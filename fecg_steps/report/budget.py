@@ -5,9 +5,11 @@ import math
 from fecg_steps.report.traces import Resolution
 
 PAGE_BYTES = 10_000_000
-# What the page needs besides the leads' data: scripts and styles, and the text about each lead.
+# What the page needs besides the leads' data: scripts and styles, a row of the table for each lead,
+# and the text beside the charts for each that is drawn.
 FRAME_BYTES = 150_000
-LEAD_TEXT_BYTES = 4_000
+ROW_BYTES = 1_000
+CAPTION_BYTES = 3_000
 
 # By the most lead-minutes that each serves. The last fits an hour of five leads: a fetal QRS
 # complex still has eight samples, and a step is under two pixels of its chart.
@@ -40,20 +42,24 @@ class Budget:
             max(min(most, together // n_leads), least)
             for most, together, least in (ENVELOPE_BINS, TRANSFORM_COLUMNS)
         )
-        self._left = PAGE_BYTES - FRAME_BYTES - LEAD_TEXT_BYTES * n_leads - spent
+        self._left = PAGE_BYTES - FRAME_BYTES - ROW_BYTES * n_leads - spent
         self._reserve = RESERVED_SHARE * self._left / n_leads
         self._floor = FIRST_SHARE * self._left
-        self._waiting = n_leads
+        self._n_leads = self._waiting = n_leads
 
     def allowance(self, outline_bytes: int) -> float | None:
-        """The bytes for the next lead's samples, or None if not even its outline fits."""
-        free = self._left - outline_bytes
-        if free < LEAST_DETAIL_BYTES:
+        """The bytes for the next lead's samples, or None if not even its outline fits.
+
+        The first lead is always drawn.
+        """
+        outline_bytes += CAPTION_BYTES
+        free = max(self._left - outline_bytes, 0)
+        if free < LEAST_DETAIL_BYTES and self._waiting < self._n_leads:
             return None
         reserve = max(self._reserve, OUTLINE_GROWTH * outline_bytes + LEAST_DETAIL_BYTES)
         return min(max(free - reserve * (self._waiting - 1), self._floor), free)
 
     def spend(self, lead_bytes: int) -> None:
-        self._left -= lead_bytes
+        self._left -= lead_bytes + CAPTION_BYTES
         self._waiting -= 1
         self._floor = LEAST_DETAIL_BYTES

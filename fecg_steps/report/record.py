@@ -62,7 +62,9 @@ def write_record_page(
 
     leads = _leads(quality, rows)
     views = lead_views(stages)
-    budget = Budget(len(leads), duration_s, spent=len(shared))
+    # A message stands twice: above the charts and in the table.
+    messages = 2 * len(to_json([lead["message"] for lead in leads]))
+    budget = Budget(len(leads), duration_s, spent=len(shared) + messages)
     for lead in sorted(leads, key=lambda lead: (not lead["chosen"], -lead["quality"])):
         lead["drawing"] = draw_lead(lead["name"], lead["unit"], views, quality.attrs, budget)
         if lead["drawing"] is None:

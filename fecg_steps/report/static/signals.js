@@ -80,7 +80,8 @@ function drawSignal(area, lead, name, style) {
         context.rect(area.x(startS), area.top, (stopS - startS) / area.pixelS, area.height);
       }
       context.clip("evenodd");
-      drawEnvelope(area, lead.envelope, name, `${style}30`);
+      // Not in the signal's own ink, whose pale grey would pass for a gap.
+      drawEnvelope(area, lead.envelope, name, `${colour("accent")}28`);
     });
   }
   drawSamples(area, lead, name, style);

@@ -1,6 +1,8 @@
 // A de-shape transform with the curve that was found in it.
 
 const STRIP_PX = 7;
+// Wider columns blur the curve too, and may hide a change that the heart rate shows.
+const BLURRING_COLUMN_S = 2;
 const images = new WeakMap();
 
 /** The transform as a picture, a pixel for each value and the lowest rate at the bottom. */
@@ -64,5 +66,9 @@ function drawTransform(area, lead, name) {
   area.valueLabels(30);
   area.unitLabel("beats per minute");
   area.timeLabels();
+  if (transform.columnS >= BLURRING_COLUMN_S) {
+    const note = `Shown in steps of ${Math.round(transform.columnS)} s`;
+    area.text(note, area.left + 8, area.top + 20, { halo: true });
+  }
   if (!trusted) stamp(area, "UNRELIABLE LEAD");
 }
