@@ -120,6 +120,8 @@ class Scorer:
                 raise FecgError(mismatch)
             if min(found_s[-1], true_s[-1]) < PLAUSIBLE_SHARE * max(found_s[-1], true_s[-1]):
                 scores.notes.append(mismatch)
+        else:
+            scores.notes.append(f"{path.name} holds no beats, so {truth.name} scores 0.")
         duration_s = self.duration_s or truth.duration_s
         if math.isinf(duration_s):
             scores.notes.append(

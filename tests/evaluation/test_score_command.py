@@ -65,6 +65,7 @@ def test_a_folder_gets_the_mean_over_records_and_names_those_without_beats():
     result = score("mine", "db")
     assert result.exit_code == 0
     assert "no file of beats: x3" in result.stderr
+    assert "x2.txt holds no beats" in result.stderr
     assert scores()["f1"].to_dict() == pytest.approx(
         {"x1": EXPECTED["f1"], "x2": 0, "mean": EXPECTED["f1"] / 2}
     )
