@@ -7,22 +7,27 @@ from typing import TYPE_CHECKING
 import click
 
 from fecg_steps._errors import FecgError
-from fecg_steps.cli._running import set_option
-from fecg_steps.cli.run import _ManyLeads
+from fecg_steps.cli._options import (
+    ManyLeads,
+    config_option,
+    fs_option,
+    layered,
+    leads_option,
+    set_option,
+)
 from fecg_steps.formats.options import ReadOptions
 from fecg_steps.formats.sources import Source, discover
-from fecg_steps.study.layering import parse_assignment, read_config, resolve
 
 if TYPE_CHECKING:
     from fecg_steps.formats.reading import Recording
 
 
-@click.command("inspect", cls=_ManyLeads)
+@click.command("inspect", cls=ManyLeads)
 @click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
-@click.option("--config", metavar="FILE", help="A YAML file, or the name of a shipped study.")
+@config_option
 @set_option
-@click.option("--leads", multiple=True, metavar="NAME...", help="As for `fecg run`.")
-@click.option("--fs", type=float, metavar="HZ", help="Sampling rate of files that state none.")
+@leads_option
+@fs_option
 def command(
     inputs: tuple[str, ...],
     config: str | None,
@@ -36,12 +41,7 @@ def command(
     """
     from fecg_steps.formats.reading import read_recording
 
-    flags = {"read.leads": list(leads) or None, "read.fs_hz": fs}
-    options = resolve(
-        read_config(config) if config else {},
-        {key: value for key, value in flags.items() if value is not None},
-        *map(parse_assignment, assignments),
-    ).config.read
+    options = layered(config, assignments, leads, fs).config.read
     passed_over: list[Path] = []
     sources = discover([Path(each) for each in inputs], passed_over=passed_over)
     failed = False

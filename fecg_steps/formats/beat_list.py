@@ -6,17 +6,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from fecg_steps._errors import FecgError
-from fecg_steps.formats.cells import is_missing, match_clock, parse_number, plain, proven_marks
+from fecg_steps.formats.cells import (
+    is_missing,
+    is_value,
+    match_clock,
+    parse_number,
+    plain,
+    proven_marks,
+)
 from fecg_steps.formats.clock import Clock
 from fecg_steps.formats.columns import Column, says_count, stated_unit_s, words
 from fecg_steps.formats.contents import Floats
-from fecg_steps.formats.dialect import Dialect, find_dialect, find_layout
+from fecg_steps.formats.dialect import Dialect, find_dialect, find_layout, is_numbering
 from fecg_steps.formats.headings import read_headings
 
 # No heart beats slower than this, so fractions that lie further apart are not seconds.
 MAX_INTERVAL_S = 5.0
-# A line of more numbers than this, with no other below it, is the list itself.
-MAX_COLUMNS = 2
 # The annotations that rdann lists beside the beats: rhythm, noise, artefact, comment, waves.
 _NOT_BEATS = frozenset('+~|"[]!()ptu=@')
 
@@ -30,6 +35,14 @@ def parse_beat_list(file: str, text: str) -> tuple[Floats, float | None]:
         if sum(bool(line.strip()) for line in Dialect(",").uncomment(text).split("\n")) > 1:
             raise FecgError(f"{file} is no list of beats. Give one time or sample number a line.")
         return np.empty(0), None
+    bare = layout.dialect.uncomment("\n".join(lines)).split("\n")
+    # What precedes a stray word near the top is no heading, but beats that would be lost.
+    above = [layout.dialect.split(line) for line in bare[: layout.start]]
+    if any(
+        len(row) == layout.width and all(map(is_value, row)) and not is_numbering(row)
+        for row in above
+    ):
+        raise _no_beat(file, lines[layout.start - 1], layout.start)
     headings = read_headings(lines[: layout.start], layout)
     names, units = (
         [*row, *[""] * layout.width]
@@ -37,7 +50,6 @@ def parse_beat_list(file: str, text: str) -> tuple[Floats, float | None]:
         else ["", *row, *[""] * layout.width]
         for row in (headings.names, headings.units)
     )
-    bare = layout.dialect.uncomment("\n".join(lines)).split("\n")
     rows = {
         number: row + [""] * layout.width
         for number, line in enumerate(bare[layout.start :], layout.start + 1)
@@ -54,9 +66,11 @@ def _as_lines(text: str) -> list[str]:
     filled = [line for line in Dialect(",").uncomment(text).split("\n") if line.strip()]
     joined = " ".join(filled).strip()
     if len(filled) == 1 or re.fullmatch(r"\[[^\[\]:]*\]", joined):
-        separators = r"[;\s]+" if ";" in joined or re.search(r",\d+\s", joined) else r"[,\s]+"
+        separators = (
+            r"[;\s]+" if ";" in joined or re.search(r"^0,\d+$|,\d+\s", joined) else r"[,\s]+"
+        )
         items = re.split(separators, joined.strip("[], "))
-        if len(items) > MAX_COLUMNS and all(map(parse_number, items)):
+        if all(map(parse_number, items)):
             return items
     return lines
 
@@ -93,15 +107,17 @@ def _column(file: str, rows: dict[int, list[str]], index: int, name: str, unit: 
     numbers = []
     for line, cell in cells.items():
         if (number := parse_number(cell)) is None:
-            raise FecgError(
-                f"{file} has {cell[:40]!r} in line {line}, which is no beat. Correct it."
-            )
+            raise _no_beat(file, cell, line)
         numbers.append(number)
     # 355 followed by 1,295 groups thousands; 1.295 among its like does not.
     grouped = any(number.digits.isdigit() and len(number.digits) == 3 for number in numbers)
     marks = proven_marks(numbers) or (set() if grouped else {".", ","})
     unit = unit or next((number.unit for number in numbers), "")
     return Column(name, unit, np.array([number.value(marks) for number in numbers]))
+
+
+def _no_beat(file: str, text: str, line: int) -> FecgError:
+    return FecgError(f"{file} has {text[:40]!r} in line {line}, which is no beat. Correct it.")
 
 
 def _beat_column(file: str, columns: Sequence[Column]) -> Column:

@@ -84,10 +84,10 @@ def is_bystander(path: Path) -> bool:
 
 
 def _is_numeric(line: str) -> bool:
-    """Whether a line is mostly numbers. Checksums and identifiers mix digits with letters."""
+    """Whether a line is mostly numbers or ends in one."""
     cells = [cell for cell in re.split(r"""[\s,;|"']+""", line[:200]) if cell]
-    numbers = sum(map(bool, map(_NUMERIC.fullmatch, cells)))
-    return numbers > 0 and 2 * numbers >= len(cells)
+    numbers = [bool(_NUMERIC.fullmatch(cell)) for cell in cells]
+    return any(numbers) and (2 * sum(numbers) >= len(cells) or numbers[-1])
 
 
 def _is_beat_list(rows: list[str]) -> bool:

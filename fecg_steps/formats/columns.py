@@ -76,11 +76,17 @@ def role(column: Column) -> Role:
     glance = _finite(column.values[:GLANCE_ROWS])
     if not _may_rise(glance):
         return Role.COUNTER if _counts(unwrap(glance)) else Role.SIGNAL
+    # A lead that starts flat shows itself in a glance at its whole length.
+    overview = _finite(column.values[:: len(column.values) // GLANCE_ROWS + 1])
+    if not _counts(unwrap(glance)) and not (_may_rise(overview) and np.diff(overview).any()):
+        return Role.SIGNAL
     values = _finite(column.values)
+    if (values[1:] < values[:-1]).any() and _counts(unwrap(values)):
+        return Role.COUNTER
     if not rises(values):
-        if rises(values[::-1]) and np.mean(np.diff(values) < 0) > 0.5:
-            return Role.RISING
-        return Role.COUNTER if _counts(unwrap(values)) else Role.SIGNAL
+        # Times that run backwards are no signal either, and are refused later.
+        falls = rises(values[::-1]) and np.mean(np.diff(values) < 0) > 0.5
+        return Role.RISING if falls else Role.SIGNAL
     if says_count(name):
         return Role.COUNTER
     if stated_unit_s(column) or words(name) == ["t"]:

@@ -188,6 +188,8 @@ def _find_start(
 
 def _is_one_column(file: str, lines: Sequence[str], decimal: str) -> bool:
     """Whether lines like 12,5 are numbers with a decimal comma, and not pairs of whole numbers."""
+    if re.search(r"\d,[-\d.]+,|\.\d+,|,-\d", lines[len(lines) // 2]):
+        return False
     filled = [line.strip() for line in Dialect(",").uncomment("\n".join(lines)).split("\n")]
     filled = [line for line in filled if not is_missing(line)]
     first = next((i for i, line in enumerate(filled) if re.match(r"[-+]?\d+,", line)), 0)

@@ -64,10 +64,13 @@ def gather_table(file: str, reader: RowReader, headings: Headings) -> Table:
 def _rows_to_keep(kinds: NDArray[np.int8], wordy: NDArray[np.bool_]) -> tuple[NDArray, int]:
     """The lines that are samples, and how many empty ones between them are not."""
     keep, empty = kinds == DATA, kinds == EMPTY
+    # Totals start with a word, and stand at the end or a line apart from the samples.
+    last = np.flatnonzero(keep)[-MAX_FOOTER_ROWS:]
+    if len(apart := last[wordy[last] & ~keep[last - 1]]):
+        keep[apart[0] :] = False
     sound = np.flatnonzero(keep & ~wordy)
     if not len(sound):
         return keep, 0
-    # A few rows with words at the end are totals.
     if np.count_nonzero(keep[sound[-1] + 1 :]) <= MAX_FOOTER_ROWS:
         keep[sound[-1] + 1 :] = False
     empty[sound[-1] :] = False

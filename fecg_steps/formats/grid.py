@@ -61,10 +61,12 @@ def fit_grid(times: Floats) -> Grid | None:
         return None
     stamps = times[rows]
     step = step or _span_step(rows, stamps)
+    # Where rows share their stamps, a tick tells the time of its row only to within a step.
+    least = 1.5 if len(rows) < EVEN_SHARE * len(times) else 0.5
     for _ in range(2):
         if not step > 0:
             return None
-        grid = _fit_lines(rows, stamps, _lifts(stamps - rows * step, step, witnesses))
+        grid = _fit_lines(rows, stamps, _lifts(stamps - rows * step, least * step, witnesses))
         # Many gaps spoil the first estimate, which then hides the smaller ones.
         if grid is None or abs(grid.step / step - 1) < 1 / SPAN:
             break
@@ -72,9 +74,14 @@ def fit_grid(times: Floats) -> Grid | None:
     return grid
 
 
+def _thinned(values: Floats) -> Floats:
+    """Enough values for a median. An odd stride does not fall in step with binary rates."""
+    return values[:: len(values) // 2**16 * 2 + 1]
+
+
 def _plain_step(steps: Floats) -> tuple[float, int]:
     """The step, if each row has a stamp of its own that is fine enough to show it. Else 0."""
-    usual = float(np.median(steps[:: len(steps) // 2**16 * 2 + 1]))
+    usual = float(np.median(_thinned(steps)))
     if usual <= 0 or steps.min() < 0.49 * usual:
         return 0.0, WITNESSES
     long = steps > 1.51 * usual
@@ -98,10 +105,10 @@ def _span_step(rows: Rows, stamps: Floats) -> float:
     return float(np.median(np.diff(stamps[::span]) / np.diff(rows[::span])))
 
 
-def _lifts(offsets: Floats, step: float, witnesses: int) -> Rows:
+def _lifts(offsets: Floats, least: float, witnesses: int) -> Rows:
     """The stamps from which on the offsets from the line stay above all those just before."""
     rises = np.diff(offsets)
-    least = step / 2 + np.median(np.abs(rises[:: len(rises) // 2**16 * 2 + 1]))
+    least += float(np.median(np.abs(_thinned(rises))))
     found = np.flatnonzero(rises > least) + 1
     low, high = offsets[found], offsets[found - 1]
     for distance in range(1, witnesses):
@@ -134,8 +141,7 @@ def _fit_lines(rows: Rows, stamps: Floats, lifts: Rows) -> Grid | None:
     if not moment > 0:
         return None
     step = float(moment / np.einsum("i,i", x, x))
-    stride = len(x) // 2**16 * 2 + 1
-    errors = np.abs(y[::stride] / step - x[::stride])
+    errors = np.abs(_thinned(y) / step - _thinned(x))
     slack = max(2 * float(np.sqrt(np.mean(errors**2)) / np.ptp(x)), 1e-12)
     scatter = float(np.quantile(errors, TYPICAL_SHARE))
     return Grid(step, slack, scatter, first_rows[kept], mean_rows[kept], mean_times[kept])

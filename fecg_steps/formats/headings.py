@@ -19,8 +19,13 @@ _OTHER_UNIT = re.compile(
     r"|[\d.,]+ ?m?s(?:ec)?|[hms:.f]{5,}.*|[ymd/.-]{8,}.*",
     re.I,
 )
+_PROSE = re.compile(
+    r"(?:of|from|for|the|and|with|by|record(?:ing|ed)?|export(?:ed)?|patient|subject|study"
+    r"|fo?etal|file|(?:19|20)\d\d(?:-\d\d-\d\d)?)[,.:]?",
+    re.I,
+)
 _BRACKETED = re.compile(r"(?P<name>.*?)[ _]*[(\[{（](?P<unit>[^()\[\]]*)[)\]}）]")
-_MARKER = re.compile(r"""^\s*"?(?:#+|%+|//)(?![,;\t|]) ?(?:(?i:columns?|fields?) *[:=] *)?""")
+_MARKER = re.compile(r"""^\s*"?(?:#+|%+|//)(?![,;\t|"]) ?(?:(?i:columns?|fields?) *[:=] *)?""")
 _FIGURE = r"(?P<figure>\d[\d.,]*(?:e[-+]?\d+)?)"
 _FILLER = r"""[\s:=,;"'|]*"""
 _RATE = re.compile(
@@ -53,7 +58,7 @@ def read_headings(lines: Sequence[str], layout: Layout) -> Headings:
     unit_rows = [row for row in rows if _is_units(row)]
     name_rows = [row for row in rows if row not in unit_rows]
     # The nearest of the best: a row of groups repeats itself, and one of settings has figures.
-    names = max(reversed(name_rows), key=_merit, default=[])
+    names = max(reversed(name_rows), key=_rank, default=[])
     units = [trim(unit.strip("()[]")) for unit in unit_rows[-1]] if unit_rows else []
     if not names and near and not rows:
         last = re.split(r"[\s,;|]+", near[-1])
@@ -88,7 +93,7 @@ def _fitting_cells(line: str, layout: Layout) -> list[str]:
     for text in dict.fromkeys([bare, line]):
         for cells in _splittings(text, layout):
             filled = [i for i, cell in enumerate(cells) if cell]
-            if not filled or (any(map(is_value, cells)) and _is_settings(cells)):
+            if not filled or _is_settings(cells) or _is_title(text, cells):
                 continue
             if layout.dialect.separator == SPACES:
                 fits = len(cells) == layout.width
@@ -101,6 +106,8 @@ def _fitting_cells(line: str, layout: Layout) -> list[str]:
     # One name short: R leaves the row numbers unnamed, and loggers a last column of marks.
     for cells in _splittings(bare, layout):
         if len(cells) == layout.width - 1 and all(cells) and _merit(cells)[0]:
+            if _is_settings(cells) or _is_title(bare, cells):
+                continue
             return cells if len(cells) > 1 or len(cells[0].split()) == 1 else []
     return []
 
@@ -155,6 +162,20 @@ def _is_units(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if not is_missing(cell)]
     known = sum(_is_unit(cell) or (cell[0] in "([" and cell[-1] in ")]") for cell in filled)
     return 2 * known > len(filled) and not any(map(is_abdominal, filled))
+
+
+def _rank(cells: Sequence[str]) -> tuple[int, int]:
+    """One telling word may be a title's, so it takes two to outrank a row nearer to the data."""
+    telling, distinct = _merit(cells)
+    return telling if telling > 1 else 0, distinct
+
+
+def _is_title(line: str, cells: Sequence[str]) -> bool:
+    """Whether these cells are only the words or clauses of a sentence."""
+    if len(cells) < 2 or "\t" in line or "  " in line.strip() or '"' in line:
+        return False
+    spoken = sum(bool(_PROSE.fullmatch(word)) for word in line.split())
+    return spoken > 0 and _merit(cells)[0] < min(len(cells), 3)
 
 
 def _merit(cells: Sequence[str]) -> tuple[int, int]:

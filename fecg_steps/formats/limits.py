@@ -78,6 +78,11 @@ def check_length(name: str, n_samples: float, fs_hz: float) -> None:
             f"{name} is too short: {duration_s:g} s ({n_samples:.0f} samples at {fs_hz:g} Hz). "
             f"Give at least {MIN_DURATION_S:g} s."
         )
+    check_duration(name, duration_s)
+
+
+def check_duration(name: str, duration_s: float) -> None:
+    """Refuse a recording that is too long."""
     if not duration_s <= MAX_DURATION_S:
         raise FecgError(
             f"{name} lasts {duration_s / 3600:.4g} hours, above the limit of "

@@ -98,7 +98,7 @@ def read_beats(path: Path, fs_hz: float | None = None) -> Floats:
 def _open(source: Source, options: ReadOptions) -> Contents:
     path = source.path
     if source.format == "fecgsyndb":
-        return open_fecgsyn(path.name, part_headers(source.files), options)
+        return open_fecgsyn(source.name, part_headers(source.files), options)
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise FecgError(f"{path.name} is a pipe or a device. Save the recording as a file.")

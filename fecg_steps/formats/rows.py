@@ -23,8 +23,8 @@ from fecg_steps.formats.units import conversion
 
 # What a line is. A row of data holds samples or says that they are missing; an empty one may.
 DATA, EMPTY, REMARK, SKIPPED = range(4)
-# The decimal mark is judged on this many lines.
-MARK_LINES = 300
+# The decimal mark and the columns' alignment are judged on about this many cells.
+JUDGED_CELLS = 1000
 _REPAIRED = Dialect("\x1f")
 
 
@@ -56,8 +56,11 @@ class RowReader:
         self.wordy: list[NDArray[np.bool_]] = []
         self._marks = {"auto": set(), "point": {"."}, "comma": {","}}[decimal]
         self._told = decimal != "auto"
+        self._judged = JUDGED_CELLS // width + 5
         self._next_line = layout.start + 1
+        # Spaces either align the columns, or come in the same numbers in each line.
         self._edges: list[tuple[int, int]] = []
+        self._slots: tuple[bool, ...] = ()
 
     def read(self, text: str) -> None:
         dialect = self.layout.dialect
@@ -132,7 +135,9 @@ class RowReader:
         rows = [dialect.split(line) for line in lines]
         if dialect.separator == SPACES:
             whole = [line for line, row in zip(lines, rows, strict=True) if len(row) == self.width]
-            self._edges = self._edges or _aligned_edges(dialect, whole[:MARK_LINES])
+            self._edges = self._edges or _aligned_edges(dialect, whole[: self._judged])
+            slots = {tuple(map(bool, line.split(" "))) for line in whole[: self._judged]}
+            self._slots = slots.pop() if len(slots) == 1 else self._slots
         for number, (line, row) in enumerate(zip(lines, rows, strict=True), self._next_line):
             if len(row) != self.width and self._is_remark(row):
                 row = []
@@ -152,8 +157,11 @@ class RowReader:
 
     def _place(self, line: str, number: int) -> list[str]:
         """The cells of a short line, each in the column that it stands under."""
-        if not self._edges and len(single := line.split(" ")) == self.width:
-            return single
+        pieces = line.split(" ")
+        if not self._edges and len(pieces) == len(self._slots):
+            row = [piece for piece, filled in zip(pieces, self._slots, strict=True) if filled]
+            if "".join(row) == "".join(pieces):
+                return row
         row = [""] * self.width
         for cell in self.layout.dialect.spaced_cells(line):
             under = [
@@ -174,7 +182,7 @@ class RowReader:
             return
         lines = text.split("\n")
         marked = [line for line in lines if "." in line or marks[-1] in line]
-        chosen = lines[:MARK_LINES] + marked[:: len(marked) // MARK_LINES + 1]
+        chosen = lines[: self._judged] + marked[:: len(marked) // self._judged + 1]
         rows = [dialect.split(line) for line in chosen]
         columns = [
             [number for row in rows if i < len(row) and (number := parse_number(row[i]))]

@@ -196,7 +196,11 @@ class _Folder:
             suffix = os.path.splitext(name)[1].lower()
             may_belong = suffix in (".hea", ".dat", ".mat") or suffix not in FORMATS
             return self.owners.get(name) if may_belong else None
-        header = self._find(name, ".hea") or self._find(f"{name}_mecg", ".hea")
+        header = (
+            self._find(name, ".hea")
+            or self._find(f"{name}_mecg", ".hea")
+            or self._find(f"{name}_fecg1", ".hea")
+        )
         return self.owners.get(header) if header else None
 
     def single_file(self, name: str) -> Source:

@@ -18,7 +18,7 @@ from fecg_steps.formats.limits import (
     MIN_DURATION_S,
     MIN_SAMPLES,
     check_column_count,
-    check_length,
+    check_duration,
     check_size,
     is_rate,
 )
@@ -101,8 +101,9 @@ def choose_table(
     n_samples = chosen[0].axes[0]
     fs_hz = _stated_rate(file, variables, chosen[0], given_hz)
     check_column_count(file, sum(each.size for each in chosen) // n_samples)
-    if fs_hz and is_rate(fs_hz):
-        check_length(file, n_samples, fs_hz)
+    # Times in the file may still overrule this rate, but not by enough to save a week's samples.
+    if (told_hz := fs_hz or given_hz) and is_rate(told_hz):
+        check_duration(file, n_samples / told_hz)
 
     columns = [column for each in chosen for column in _columns(each, variables, len(chosen) > 1)]
     clocks = [each for each in clocks if each.size == n_samples and each not in chosen]

@@ -29,7 +29,8 @@ _ALIGNED_FRAMES = 6
 def open_wfdb(path: Path, options: ReadOptions) -> Contents:
     header = read_header(path)
     frame_hz = header.fs_hz if header.fs_hz is not None else options.fs_hz or DEFAULT_FS_HZ
-    notes = () if header.fs_hz else (f"the header gives no rate, so {frame_hz:g} Hz is assumed",)
+    assumed = header.fs_hz is None and options.fs_hz is None
+    warnings = (f"the header gives no rate, so {frame_hz:g} Hz is assumed; set it with --fs",)
     specs, pieces, n_frames = _segments(header) if header.segments else _whole(header)
     check_lead_count(path.name, len(specs))
     if header.segments and frame_hz > 0:
@@ -56,7 +57,7 @@ def open_wfdb(path: Path, options: ReadOptions) -> Contents:
         Channel(spec.name, spec.unit, frame_hz * spec.per_frame, n_frames * spec.per_frame)
         for spec in specs
     ]
-    return Contents("WFDB", channels, load, notes, frame_hz)
+    return Contents("WFDB", channels, load, frame_hz=frame_hz, warnings=warnings * assumed)
 
 
 # The record's signals, its pieces as (header, first frame, frames), and its length in frames.
