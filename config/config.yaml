@@ -82,8 +82,8 @@ maternal:
     refinements: 2
     # Rates that those rounds favour when the beats are faint. Others are still followed.
     usual_bpm: [50.0, 120.0]
-    # Where the beats are faint, also start from stock QRS shapes and from half the rate.
-    search: false
+    # If the beats look fetal, subtract them and seek the mother in the rest.
+    second_look: true
   waveform:
     # K, the beats in each median. auto is 10 up to 90 s of signal, else 40.
     neighbours: 30
@@ -145,7 +145,7 @@ fetal:
     refinements: 3
     # Rates that those rounds favour when the beats are faint. Others are still followed.
     usual_bpm: [110.0, 180.0]
-    # Where the beats are faint, also start from stock QRS shapes and from half the rate.
+    # If the beats are faint, also start from stock QRS shapes and half rate.
     search: true
   waveform:
     # K, the beats in each median. auto is 10 up to 90 s of signal, else 40.
@@ -160,7 +160,7 @@ exchange:
 
 fusion:
   # Add the lead `fused` to records with several leads.
-  enabled: false
+  enabled: true
 
 quality:
   # Least quality of an `ok` lead and of a reliable beat. (at least 0, at most 1)

@@ -5,6 +5,7 @@ A set of spans is an array of rows [start, stop) in samples, in order.
 
 import numpy as np
 import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fecg_steps.dsp.kernels import Floats, Indices, Mask, Signal, kernel
 
@@ -14,6 +15,12 @@ _HUM_PIECES = 8
 _HUM_RATIO = 5.0
 # Clipping holds the extreme value for at least this long; the top of a real wave does not.
 _CLIP_S = 0.008
+# Silence is sought in cells of this length, and lasts longer than any heart's interval.
+_CELL_S = 0.05
+_SILENCE_S = 2.0
+# Its peaks stay below this share of the lead's usual ones, and within this many times its own RMS.
+_SILENT_SHARE = 0.08
+_CREST = 4.5
 
 
 def spans_of(mask: Mask) -> Indices:
@@ -77,6 +84,26 @@ def clipped_spans(x: Signal, fs_hz: float) -> Indices:
     """Where the signal stays at its highest or its lowest value."""
     spans = spans_of((x == x.max()) | (x == x.min()))
     return spans[spans[:, 1] - spans[:, 0] >= max(_CLIP_S * fs_hz, 2)]
+
+
+def silent_spans(x: Signal, fs_hz: float) -> Indices:
+    """Where a signal without baseline or hum falls to a faint, even hiss: an electrode is off."""
+    cell = round(_CELL_S * fs_hz)
+    cells = x[: len(x) // cell * cell].reshape(-1, cell)
+    width = round(_SILENCE_S / _CELL_S)
+    peaks = sliding_window_view(np.maximum(cells.max(axis=1), -cells.min(axis=1)), width).max(
+        axis=1
+    )
+    quiet = peaks < _SILENT_SHARE * np.sort(peaks)[int(len(peaks) * 0.9)]
+    if not quiet.any():
+        return np.empty((0, 2), np.int64)
+    power = sliding_window_view(np.einsum("ij,ij->i", cells, cells), width).mean(axis=1) / cell
+    even = peaks <= _CREST * np.sqrt(power)
+    # A quiet stretch with beats in it is a good one among loud ones.
+    spans = [(a, b + width - 1) for a, b in spans_of(quiet) if even[a:b].mean() > 0.5]
+    silent = np.array(spans, np.int64).reshape(-1, 2) * cell
+    silent[silent == cells.size] = len(x)
+    return silent
 
 
 def hum_lines(x: Signal, fs_hz: float, candidates_hz: tuple[float, ...]) -> list[float]:

@@ -63,13 +63,15 @@ def block_mean(x: Signal, step: int) -> Signal:
 
 
 @kernel
-def add_interpolated(out: Signal, coarse: Signal, step: int) -> None:
-    """Add to `out` the straight lines through `coarse`, which holds every `step`-th sample."""
+def plus_interpolated(x: Signal, coarse: Signal, step: int) -> Signal:
+    """`x` plus the straight lines through `coarse`, which holds every `step`-th sample."""
+    out = x.copy()
     for i in range(len(coarse)):
         slope = (coarse[min(i + 1, len(coarse) - 1)] - coarse[i]) / np.float32(step)
         block = out[i * step : (i + 1) * step]
         for j in range(len(block)):
             block[j] += coarse[i] + slope * np.float32(j)
+    return out
 
 
 @kernel

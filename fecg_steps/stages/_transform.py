@@ -8,7 +8,8 @@ import numpy as np
 
 from fecg_steps.dsp import filters
 from fecg_steps.dsp.deshape import deshape
-from fecg_steps.dsp.kernels import Indices, Signal
+from fecg_steps.dsp.kernels import Indices, Mask, Signal
+from fecg_steps.dsp.scene import NO_BEATS, SCENE_HZ, energy, scene_of
 from fecg_steps.stages.variables import Part, Variable
 
 if TYPE_CHECKING:
@@ -24,11 +25,14 @@ def variables(name: str) -> dict[str, Variable]:
 
 
 def transform(
-    name: str, x: Signal, fs_hz: float, options: Tfr, maternal: Indices | None = None
+    name: str, x: Signal, fs_hz: float, gap: Mask, options: Tfr, cancelled: Indices = NO_BEATS
 ) -> Part:
-    step = round(options.quefrency_step_s * fs_hz)
-    if options.signal != "raw":
+    """`cancelled` holds the beats of a heart that was already taken out of `x`."""
+    if options.signal == "energy":
+        x, fs_hz = energy(scene_of(x, fs_hz, gap, cancelled), options.filter_hz), SCENE_HZ
+    elif options.signal == "magnitude":
         x = np.abs(x)
+    step = max(round(options.quefrency_step_s * fs_hz), 1)
     x = filters.block_mean(x, step)
     result = deshape(
         x - x.mean(),

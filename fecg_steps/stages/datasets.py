@@ -45,7 +45,7 @@ def compute(stage: Stage, inputs: Mapping[str, xr.Dataset], settings: Settings) 
     if stage.per_lead:
         parts = {lead: compute_lead(stage, inputs, settings, lead) for lead in stage_leads(inputs)}
     else:
-        parts = run(stage, _views(inputs), settings)
+        parts = run(stage, lead_views(inputs), settings)
     return join_leads(stage, inputs, parts)
 
 
@@ -58,7 +58,7 @@ def compute_lead(
     stage: Stage, inputs: Mapping[str, xr.Dataset], settings: Settings, lead: str
 ) -> Part:
     """One lead of a per-lead stage. It reads only that lead from lazily opened inputs."""
-    return run_lead(stage, _views(inputs), settings, lead)
+    return run_lead(stage, lead_views(inputs), settings, lead)
 
 
 def join_leads(
@@ -182,7 +182,7 @@ def _units(inputs: Mapping[str, xr.Dataset]) -> dict[str, str]:
     }
 
 
-def _views(inputs: Mapping[str, xr.Dataset]) -> dict[str, dict[str, Arrays]]:
+def lead_views(inputs: Mapping[str, xr.Dataset]) -> dict[str, dict[str, Arrays]]:
     return {
         name: {
             str(lead): _LeadView(dataset, row)

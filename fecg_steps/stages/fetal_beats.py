@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fecg_steps.dsp.tracking import track_peaks
-from fecg_steps.stages.variables import Arrays, Part, beats
+from fecg_steps.stages import _beats
+from fecg_steps.stages.variables import Arrays, Part, beats, samples
 
 if TYPE_CHECKING:
     from fecg_steps.stages.settings import Settings
@@ -22,11 +22,12 @@ def compute(
     fetal_ihr: Arrays,
 ) -> Part:
     fs_hz = preprocessed["fs_hz"]
-    found = track_peaks(
+    found = _beats.fetal(
         rough_fecg["rough_fecg"],
         fs_hz,
-        fetal_ihr["frame"],
-        fetal_ihr["fetal_ihr"] / 60,
-        tightness=settings.fetal.beats.tightness,
+        preprocessed["gap"],
+        (fetal_ihr["frame"], fetal_ihr["fetal_ihr"]),
+        settings.fetal,
+        cancelled=samples(maternal_beats, "maternal_beats"),
     )
-    return {"fetal_beats": found[~preprocessed["gap"][found]] / fs_hz}
+    return {"fetal_beats": found / fs_hz}

@@ -13,11 +13,14 @@ if TYPE_CHECKING:
 VARIABLES = _transform.variables("fetal_tfr")
 
 
-def compute(settings: Settings, *, rough_fecg: Arrays, maternal_beats: Arrays) -> Part:
+def compute(
+    settings: Settings, *, preprocessed: Arrays, rough_fecg: Arrays, maternal_beats: Arrays
+) -> Part:
     return _transform.transform(
         "fetal_tfr",
         rough_fecg["rough_fecg"],
         rough_fecg["fs_hz"],
+        preprocessed["gap"],
         settings.fetal.tfr,
         samples(maternal_beats, "maternal_beats"),
     )

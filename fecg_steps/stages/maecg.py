@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fecg_steps.stages._waveform import estimate
+from fecg_steps.stages._waveform import cancelling
 from fecg_steps.stages.variables import Arrays, Part, samples, waveform
 
 if TYPE_CHECKING:
@@ -15,5 +15,5 @@ VARIABLES = {"maecg": waveform("maternal abdominal ECG in the detection band")}
 
 def compute(settings: Settings, *, preprocessed: Arrays, maternal_beats: Arrays) -> Part:
     beats = samples(maternal_beats, "maternal_beats")
-    x = preprocessed["preprocessed"]
-    return {"maecg": estimate(x, preprocessed["fs_hz"], beats, settings.maternal.waveform)}
+    x, fs_hz = preprocessed["preprocessed"], preprocessed["fs_hz"]
+    return {"maecg": cancelling(x, fs_hz, beats, settings.maternal.waveform)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fecg_steps.dsp.tracking import track_peaks
+from fecg_steps.stages import _beats
 from fecg_steps.stages.variables import Arrays, Part, beats
 
 if TYPE_CHECKING:
@@ -15,11 +15,8 @@ VARIABLES = {"maternal_beats": beats("maternal")}
 
 def compute(settings: Settings, *, preprocessed: Arrays, maternal_ihr: Arrays) -> Part:
     fs_hz = preprocessed["fs_hz"]
-    found = track_peaks(
-        preprocessed["preprocessed"],
-        fs_hz,
-        maternal_ihr["frame"],
-        maternal_ihr["maternal_ihr"] / 60,
-        tightness=settings.maternal.beats.tightness,
+    curve = maternal_ihr["frame"], maternal_ihr["maternal_ihr"]
+    found = _beats.maternal(
+        preprocessed["preprocessed"], fs_hz, preprocessed["gap"], curve, settings.maternal
     )
-    return {"maternal_beats": found[~preprocessed["gap"][found]] / fs_hz}
+    return {"maternal_beats": found / fs_hz}

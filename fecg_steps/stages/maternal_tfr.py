@@ -15,5 +15,9 @@ VARIABLES = _transform.variables("maternal_tfr")
 
 def compute(settings: Settings, *, preprocessed: Arrays) -> Part:
     return _transform.transform(
-        "maternal_tfr", preprocessed["preprocessed"], preprocessed["fs_hz"], settings.maternal.tfr
+        "maternal_tfr",
+        preprocessed["preprocessed"],
+        preprocessed["fs_hz"],
+        preprocessed["gap"],
+        settings.maternal.tfr,
     )

@@ -18,7 +18,7 @@ VARIABLES = {
     "preprocessed": waveform("abdominal signal in the detection band"),
     "slow": Variable(("slow_time",), INPUT_UNIT, f"waves below the detection band, {SLOW_HZ} Hz"),
     "missing": mask("the recording has no sample here"),
-    "gap": mask("flat or missing for so long that no beat is reported"),
+    "gap": mask("flat, disconnected or missing for so long that no beat is reported"),
     "clipped": Variable((), "1", "share of the samples held at the highest or lowest value"),
     "mains_hz": Variable((), "Hz", "frequency of the notch; 0 for none"),
 }
@@ -50,6 +50,7 @@ def compute(settings: Settings, *, record: Arrays) -> Part:
     x, mains_hz = _remove_hum(x, options, fs_hz)
     part = _remove_baseline(x, options)
     gap = defects.mask_of(gaps, len(x), rate_hz / fs_hz)
+    gap |= defects.mask_of(defects.silent_spans(part["preprocessed"], rate_hz), len(x))
     part["preprocessed"][gap] = 0
     return part | {
         "missing": defects.mask_of(missing, len(x), rate_hz / fs_hz),

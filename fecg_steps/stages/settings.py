@@ -54,6 +54,7 @@ def _off(value: Any) -> Any:
 BandHz = Annotated[tuple[float, float], _band(0.5, 240)]
 FilterHz = Annotated[tuple[float, float], _band(0.5, 120)]
 BandBpm = Annotated[tuple[float, float], _band(20, 360)]
+UsualBpm = Annotated[tuple[float, float], _band(40, 240)]
 Neighbours = Annotated[int | Literal["auto"], BeforeValidator(_neighbours)]
 
 
@@ -101,7 +102,7 @@ class Tfr(Section):
     band_bpm: BandBpm = Field((36, 252), description="Rates that the transform covers.")
     resolution_hz: float = Field(0.02, ge=0.005, le=0.1, description="Width of a frequency bin.")
     quefrency_step_s: float = Field(
-        0.01, ge=0.002, le=0.04, description="Quefrency resolution: the transform's sample period."
+        0.02, ge=0.002, le=0.04, description="Quefrency resolution: the transform's sample period."
     )
     gamma: float = Field(0.3, gt=0, le=2, description="γ, the power of the spectrum's magnitude.")
     upsampling: int = Field(50, ge=1, le=100, description="α, the cepstrum's upsampling.")
@@ -149,12 +150,29 @@ class FetalIhr(Ihr):
     )
 
 
+_TIGHTNESS = "λ, the cost of an interval that departs from the curve."
+_REFINEMENTS = "Rounds of tracking again on a matched filter, at any rate; 0 is the paper."
+_USUAL = "Rates that those rounds favour when the beats are faint. Others are still followed."
+
+
 class Beats(Section):
-    tightness: float = Field(
-        50.0, ge=0, le=10_000, description="λ, the cost of an interval that departs from the curve."
+    tightness: float = Field(10.0, ge=0, le=10_000, description=_TIGHTNESS)
+    refinements: int = Field(2, ge=0, le=10, description=_REFINEMENTS)
+    usual_bpm: UsualBpm = Field((50, 120), description=_USUAL)
+
+
+class MaternalBeats(Beats):
+    second_look: bool = Field(
+        True, description="If the beats look fetal, subtract them and seek the mother in the rest."
     )
-    refinements: int = Field(
-        2, ge=0, le=10, description="Rounds of tracking again on a matched filter; 0 is the paper."
+
+
+class FetalBeats(Beats):
+    tightness: float = Field(50.0, ge=0, le=10_000, description=_TIGHTNESS)
+    refinements: int = Field(3, ge=0, le=10, description=_REFINEMENTS)
+    usual_bpm: UsualBpm = Field((110, 180), description=_USUAL)
+    search: bool = Field(
+        True, description="If the beats are faint, also start from stock QRS shapes and half rate."
     )
 
 
@@ -193,14 +211,14 @@ class Heart(Section):
 class Maternal(Heart):
     tfr: Tfr = Tfr()
     ihr: Ihr = Ihr()
-    beats: Beats = Beats()
+    beats: MaternalBeats = MaternalBeats()
     waveform: MaternalWaveform = MaternalWaveform()
 
 
 class Fetal(Heart):
     tfr: FetalTfr = FetalTfr()
     ihr: FetalIhr = FetalIhr()
-    beats: Beats = Beats()
+    beats: FetalBeats = FetalBeats()
     waveform: Waveform = Waveform()
 
 
@@ -213,7 +231,7 @@ class Exchange(Section):
 
 
 class Fusion(Section):
-    enabled: bool = Field(False, description="Add the lead `fused` to records with several leads.")
+    enabled: bool = Field(True, description="Add the lead `fused` to records with several leads.")
 
 
 class Quality(Section):

@@ -1,0 +1,59 @@
+"""Whose heart a track follows: the mother's, the fetus's, or what is left of the other's."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fecg_steps.dsp import shape
+from fecg_steps.dsp.kernels import Indices, Signal
+from fecg_steps.dsp.scene import SCENE_HZ
+from fecg_steps.dsp.segments import typical_interval
+
+# Log-odds of being the fetus, per unit of log pitch. Sharpness counts most: rate alone would call
+# a fetus in danger its mother, and size alone a strong one.
+_PER_PITCH = 12.0
+# The log-odds against the larger heart, by how many times larger it is.
+_BY_HEIGHT = ((1, 2, 5, 10, 30), (0.0, 0.7, 2.5, 7.0, 14.0))
+# The log-odds by rate, in bpm. They are bounded, so that they never overrule a clear shape.
+_BY_RATE = ((90, 130, 160, 180), (-1.25, 1.25, 1.25, 4.0))
+# The pitch at which a heart seen alone is as likely an adult's as a fetus's.
+BORDER_PITCH_HZ = 23.0
+# Beats keep step with another heart when their delay after its beats repeats within this.
+_STEP_S = 0.04
+
+
+class Traits(NamedTuple):
+    pitch_hz: float
+    height: float
+    rate_bpm: float
+
+
+def traits(x: Signal, beats: Indices) -> Traits:
+    return Traits(
+        shape.pitch_hz(x, beats),
+        shape.height(x, beats),
+        60 * SCENE_HZ / typical_interval(beats, SCENE_HZ),
+    )
+
+
+def fetal_odds(heart: Traits, other: Traits | None = None) -> float:
+    """The log-odds that `heart` is the fetus's, and `other`, if one is seen, the mother's."""
+    odds = _PER_PITCH * np.log(max(heart.pitch_hz, 1) / BORDER_PITCH_HZ)
+    odds += np.interp(heart.rate_bpm, *_BY_RATE)
+    if other is None:
+        return float(odds)
+    ratio = (heart.height + 1e-30) / (other.height + 1e-30)
+    by_height = np.interp(1 / ratio, *_BY_HEIGHT) - np.interp(ratio, *_BY_HEIGHT)
+    return float(odds - fetal_odds(other) + by_height)
+
+
+def share_in_step(beats: Indices, other: Indices) -> float:
+    """The largest share of `beats` at one delay from the nearest `other` beat, less chance."""
+    if len(beats) < 2 or len(other) < 2:
+        return 0.0
+    after = np.clip(np.searchsorted(other, beats), 1, len(other) - 1)
+    late, early = beats - other[after - 1], beats - other[after]
+    delays = np.sort(np.where(np.abs(late) < np.abs(early), late, early))
+    width = round(_STEP_S * SCENE_HZ)
+    most = (np.searchsorted(delays, delays + width) - np.arange(len(delays))).max()
+    return float(most / len(beats) - width / typical_interval(other, SCENE_HZ))

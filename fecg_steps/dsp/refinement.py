@@ -1,0 +1,194 @@
+"""From rough beats to the likeliest ones: template, evidence and rhythm, in turns."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fecg_steps.dsp import shape, whitening
+from fecg_steps.dsp.evidence import Detector, detector, evidence, templates
+from fecg_steps.dsp.kernels import Floats, Indices, Signal
+from fecg_steps.dsp.rhythm import Rhythm, follow
+from fecg_steps.dsp.scene import SCENE_HZ, Scene
+from fecg_steps.dsp.segments import cut
+
+# Both hearts are followed over this whole range, since either may be the one found first.
+RANGE_BPM = (36, 256)
+
+# Templates first span minutes, so that they cannot slide from one heart to the other, and in the
+# end follow the shape as the fetus moves.
+LONG_MEMORY_S = 120.0
+SHORT_MEMORY_S = 20.0
+# Rough beats move this far to meet their own template.
+_ALIGN_S = 0.024
+# A sudden change of interval costs this much. Clear beats can afford ectopic ones and pauses;
+# faint beats cannot, or the track would wander through the noise.
+_JUMP_BY_EVIDENCE = ((4.0, 12.0), (10.0, 5.0))
+# A track with this mean score needs no rival.
+_CONVINCING = 6.0
+# Stock complexes for a lead too faint to give its own: their width, and their energy against noise.
+_STOCK_WIDTH_S = 0.007
+_STOCK_STRENGTH = 3.0
+# Rates this far, as a logarithm, outside the usual ones cost all of `Model.unusual`.
+_UNUSUAL_SPAN = 0.3
+PW = 0.3
+BEAT = 0.0
+FIRST = 0.5
+
+
+class Model(NamedTuple):
+    """What is expected of a heart.
+
+    `half_s`, `whiten` and `ceiling` shape its detector. Its intervals change by at least
+    1 / `stiffest` of their length on average. A second at an unusual rate costs `unusual`.
+    """
+
+    half_s: float
+    whiten: bool
+    ceiling: float
+    stiffest: float
+    unusual: float
+
+    def detector(self, scene: Scene) -> Detector:
+        return detector(scene, half_s=self.half_s, whiten=self.whiten, ceiling=self.ceiling)
+
+
+# The larger heart is told by its size, so it is not whitened, and a small complex does not match.
+DOMINANT = Model(half_s=0.08, whiten=False, ceiling=40.0, stiffest=30.0, unusual=1.0)
+FAINT = Model(half_s=0.048, whiten=True, ceiling=200.0, stiffest=200.0, unusual=1.0)
+
+
+class Track(NamedTuple):
+    """`score` is the log-likelihood ratio of the whole track against noise."""
+
+    beats: Indices
+    evidence: Signal
+    score: float
+
+
+class Tracker:
+    """Follows one heart through one scene. `usual_bpm` is a prior, never a wall."""
+
+    def __init__(self, scene: Scene, model: Model, usual_bpm: tuple[float, float]) -> None:
+        self._x = scene.x
+        self._model = model
+        self._usual_bpm = usual_bpm
+        self._seen = model.detector(scene)
+        self._prior = _prior(usual_bpm, model.unusual, PW, BEAT)
+
+    def run(self, rough: Indices, *, rounds: int, search: bool = False) -> Track:
+        """With `search`, an unconvincing first round meets rivals from other starts."""
+        best = self._round(self._aligned(rough), FIRST * self._model.stiffest, RANGE_BPM)
+        if search and best.score < _CONVINCING * len(best.beats):
+            best = max([best, *self._rivals(best)], key=lambda track: track.score)
+        for left in reversed(range(rounds - 1)):
+            beats = best.beats + shape.offset_to_qrs(self._x, best.beats)
+            beats = beats[(beats >= 0) & (beats < len(self._x))]
+            memory_s = LONG_MEMORY_S if left else SHORT_MEMORY_S
+            best = self._round(beats, self._stiffness(beats), RANGE_BPM, memory_s)
+        return best
+
+    def _round(
+        self,
+        beats: Indices,
+        stiffness: float,
+        band_bpm: tuple[float, float],
+        memory_s: float = LONG_MEMORY_S,
+    ) -> Track:
+        ratio = evidence(self._seen, templates(self._seen, beats, memory_s))
+        return self._follow(ratio, stiffness, jump_cost(ratio[beats]), band_bpm)
+
+    def _follow(
+        self, ratio: Signal, stiffness: float, jump: float, band_bpm: tuple[float, float]
+    ) -> Track:
+        longest, shortest = (_interval(bpm) for bpm in np.clip(band_bpm, *RANGE_BPM))
+        prior = self._prior[shortest : longest + 1]
+        beats = follow(ratio, Rhythm(shortest, prior, stiffness, jump))
+        intervals = np.minimum(np.diff(beats), len(self._prior) - 1)
+        score = ratio[beats].sum() - rhythm_costs(beats, self._stiffness(beats), jump).sum()
+        return Track(beats, ratio, float(score - (self._prior[intervals] - BEAT).sum()))
+
+    def _aligned(self, beats: Indices) -> Indices:
+        offsets = np.arange(-round(_ALIGN_S * SCENE_HZ), round(_ALIGN_S * SCENE_HZ) + 1)
+        for _ in range(2):
+            ratio = evidence(self._seen, templates(self._seen, beats, LONG_MEMORY_S))
+            beats = np.clip(
+                beats + offsets[cut(ratio, beats, offsets).argmax(1)], 0, len(ratio) - 1
+            )
+        return beats
+
+    def _rivals(self, first: Track) -> list[Track]:
+        """The best track of the stock complexes, and one at half the rate of the first."""
+        stiffest, jump = self._model.stiffest, _JUMP_BY_EVIDENCE[1][0]
+        low, high = self._usual_bpm
+        band_bpm = (0.95 * low, 1.05 * high)
+        stock = max(
+            (
+                self._follow(evidence(self._seen, shapes), stiffest, jump, band_bpm)
+                for shapes in self._stock_templates()
+            ),
+            key=lambda track: track.score,
+        )
+        pairs = first.beats[: len(first.beats) // 2 * 2].reshape(-1, 2)
+        halved = pairs[np.arange(len(pairs)), first.evidence[pairs].argmax(axis=1)]
+        return [
+            self._round(stock.beats, self._stiffness(stock.beats), band_bpm),
+            self._round(halved, FIRST * stiffest, (45, low)),
+        ]
+
+    def _stock_templates(self) -> list[Signal]:
+        """A spike and a biphasic wave, each either way up."""
+        seen = self._seen
+        t = np.arange(-seen.half, seen.half + 1) / (SCENE_HZ * _STOCK_WIDTH_S)
+        weight = np.median(seen.weight[:: SCENE_HZ // 10]) or seen.weight.max() or 1
+        stock = []
+        for polynomial in (1 - t * t, t):
+            wave = whitening.apply(seen.taps, polynomial * np.exp(-t * t / 2))
+            wave *= np.sqrt(_STOCK_STRENGTH / (weight * (wave @ wave)))
+            shapes = np.tile(wave.astype(np.float32), (-(-len(seen.energy) // seen.block), 1))
+            stock += [shapes, -shapes]
+        return stock
+
+    def _stiffness(self, beats: Indices) -> float:
+        return stiffness_of(beats, self._model.stiffest)
+
+
+def stiffness_of(beats: Indices, stiffest: float) -> float:
+    """The reciprocal of the mean relative change from one interval to the next, jumps aside."""
+    changes = np.sort(_changes(beats))
+    if not len(changes):
+        return stiffest
+    mean = np.minimum(changes, 3 * changes[len(changes) // 2] + 0.01).mean()
+    return float(1 / max(mean, 1 / stiffest))
+
+
+def jump_cost(beat_evidence: Signal) -> float:
+    typical = np.sort(beat_evidence)[len(beat_evidence) // 2] if len(beat_evidence) else 0
+    return float(np.interp(typical, *_JUMP_BY_EVIDENCE))
+
+
+def rhythm_costs(beats: Indices, stiffness: float, jump: float) -> Floats:
+    """For each beat, minus the log-probability of its place given the two beats before it."""
+    costs = np.zeros(len(beats))
+    spread = -np.log(np.tanh(stiffness / (2 * np.maximum(np.diff(beats)[1:], 1))))
+    costs[2:] = np.minimum(stiffness * _changes(beats), jump) + spread
+    return costs
+
+
+def _changes(beats: Indices) -> Floats:
+    return np.abs(np.diff(np.log(np.maximum(np.diff(beats), 1))))
+
+
+def _interval(bpm: float) -> int:
+    return round(60 * SCENE_HZ / bpm)
+
+
+@lru_cache(maxsize=16)
+def _prior(usual_bpm: tuple[float, float], unusual: float, PW, BEAT) -> Signal:
+    """The cost of each interval, by its length in samples."""
+    seconds = np.maximum(np.arange(_interval(RANGE_BPM[0]) + 1), 1) / SCENE_HZ
+    low, high = np.log(usual_bpm)
+    away = np.abs(np.log(60 / seconds) - (low + high) / 2)
+    inside = PW * np.minimum(away / ((high - low) / 2), 1) ** 2 * 2
+    outside = np.clip((away - (high - low) / 2) / _UNUSUAL_SPAN, 0, 1)
+    return (BEAT + unusual * (inside + outside) * seconds).astype(np.float32)

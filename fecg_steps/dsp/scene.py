@@ -1,0 +1,81 @@
+"""A lead as the detectors see it: at a low rate, with its gaps and the other heart's beats."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fecg_steps.dsp import filters, whitening
+from fecg_steps.dsp.kernels import Indices, Mask, Signal
+from fecg_steps.dsp.segments import cut
+
+# Fast enough for a fetal QRS complex, and for intervals that differ by a few milliseconds.
+SCENE_HZ = 250
+NO_BEATS = np.empty(0, np.int64)
+
+# The energy is smoothed over a fetal QRS complex, and levelled over more than the longest interval.
+_SMOOTHING_S = 0.012
+_LEVELLING_S = 2.0
+# QRS complexes fill more of the time than this leaves, so all are clipped to one height.
+_CLIP_PERCENTILE = 98
+# A complex's main peak lies this close to the point by which it was aligned.
+_PEAK_S = 0.06
+# Beats that decide where the peak is.
+_PEAK_BEATS = 2000
+
+
+class Scene(NamedTuple):
+    """`cancelled` holds the beats of a heart that was subtracted from `x`, if one was."""
+
+    x: Signal
+    gap: Mask
+    cancelled: Indices = NO_BEATS
+
+    @classmethod
+    def of(cls, x: Signal, gap: Mask, cancelled: Indices = NO_BEATS) -> "Scene":
+        """With `x` at unit RMS, so that the recording's unit does not matter."""
+        return cls(x / np.float32(filters.rms(x) or 1), gap, cancelled)
+
+
+def scene_of(x: Signal, fs_hz: float, gap: Mask, cancelled: Indices = NO_BEATS) -> Scene:
+    """From a signal at a multiple of SCENE_HZ."""
+    x = coarse(x, fs_hz)
+    return Scene.of(x, gap[:: round(fs_hz / SCENE_HZ)], to_scene(cancelled, fs_hz, len(x)))
+
+
+def coarse(x: Signal, fs_hz: float) -> Signal:
+    return filters.block_mean(x, round(fs_hz / SCENE_HZ))
+
+
+def to_scene(beats: Indices, fs_hz: float, length: int) -> Indices:
+    step = round(fs_hz / SCENE_HZ)
+    return np.minimum((beats + step // 2) // step, length - 1)
+
+
+def to_peaks(x: Signal, fs_hz: float, beats: Indices, evidence: Signal) -> Indices:
+    """A scene's beats as samples of `x`, all moved by one offset to their complex's main peak."""
+    if not len(beats):
+        return beats
+    before, here, after = cut(evidence, beats, np.arange(-1, 2)).T
+    bend = 2 * here - before - after
+    between = np.where(bend > 1e-3, (after - before) / (2 * np.maximum(bend, 1e-3)), 0)
+    places = np.round((beats + between.clip(-0.5, 0.5)) * (fs_hz / SCENE_HZ)).astype(np.int64)
+    offsets = np.arange(-round(_PEAK_S * fs_hz), round(_PEAK_S * fs_hz) + 1)
+    complexes = np.sort(cut(x, places[:: len(places) // _PEAK_BEATS + 1], offsets), axis=0)
+    quarter = len(complexes) // 4
+    typical = complexes[quarter : len(complexes) - quarter].mean(axis=0)
+    places += offsets[np.abs(typical).argmax()]
+    return places[(places >= 0) & (places < len(x))]
+
+
+def energy(scene: Scene, band_hz: tuple[float, float]) -> Signal:
+    """A pulse at each QRS complex, whatever its sign, and of about one height throughout."""
+    band = filters.bandpass(scene.x, SCENE_HZ, band_hz)
+    power = band * band
+    if len(scene.cancelled):
+        power *= whitening.precision(band, SCENE_HZ, scene.cancelled, scene.gap)
+    else:
+        level = filters.running_mean(power, round(_LEVELLING_S * SCENE_HZ))
+        power /= level + np.float32(1e-3 * power.mean() or 1)
+    power = filters.running_mean(power, round(_SMOOTHING_S * SCENE_HZ))
+    probes = np.sort(power[::7])
+    return np.minimum(power, probes[len(probes) * _CLIP_PERCENTILE // 100])
