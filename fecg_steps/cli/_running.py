@@ -67,11 +67,13 @@ def _stopping_at_once(run: Run, console: Console) -> Iterator[None]:
         finally:
             os._exit(128 + number)
 
-    previous = signal.signal(signal.SIGINT, stop)
+    # Snakemake takes SIGTERM over once it schedules, and then lets the running jobs end.
+    previous = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
 
 def _print_results(run: Run, counts: Counter[str]) -> None:

@@ -79,6 +79,10 @@ class Study:
                 or not workflow.is_main_process
             ):
                 self._run.survey()
+                if workflow.is_main_process:
+                    # A real run would begin by removing what is out of date or damaged.
+                    stale = {*self._run.plan.jobs, layout.PROVENANCE} - self._run.whole
+                    workflow.dag.forcefiles.update(filter(os.path.exists, stale))
                 return
             if workflow.touch:
                 raise FecgError("--touch would pass empty files off as results. Run without it.")

@@ -3,6 +3,7 @@
 import os
 import posixpath
 import shutil
+import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -74,6 +75,15 @@ def note_whole(out: Path, name: str, ledger: Ledger) -> None:
     """Spare later runs the check of an output that this one has made."""
     for part in [name] if name.endswith(layout.STORE_SUFFIX) else _published(out, name):
         ledger.note_whole(part)
+
+
+def correct_dates(out: Path, whole: Iterable[str], ledger: Ledger) -> None:
+    """Snakemake fails a job whose input is dated in the future, as a copied cache can be."""
+    now = time.time()
+    for name in whole:
+        if os.stat(f"{out}/{name}").st_mtime > now:
+            os.utime(out / name)
+            note_whole(out, name, ledger)
 
 
 def clear(out: Path, whole: set[str], missing: Iterable[str]) -> None:

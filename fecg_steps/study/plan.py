@@ -144,7 +144,9 @@ def _steps(config: Config, *, is_main: bool) -> dict[str, tuple[Sequence[str], d
         steps[stage.name] = (upstream, reading | own if RECORD in upstream else own)
     steps["scores"] = (("fecg", "quality"), {})
     if is_main:
-        steps["exports"] = (("fecg", "quality"), {"exports.waveforms": config.exports.waveforms})
+        waveforms = config.exports.waveforms
+        upstream = ("fecg", "quality") if waveforms else ("quality",)
+        steps["exports"] = (upstream, {"exports.waveforms": waveforms})
     if is_main and config.report.enabled and config.report.records:
         steps["record_page"] = ((*(name for name in PAGE_STAGES if name in steps), "scores"), {})
     return steps

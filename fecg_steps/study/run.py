@@ -81,6 +81,7 @@ class Run:
             files.write_json(self.out / layout.PLAN, self.document)
             (self.out / layout.PROVENANCE).unlink(missing_ok=True)
         folder.clear(self.out, self.whole, self.plan.jobs.keys() - self.whole)
+        folder.correct_dates(self.out, self.whole, self._ledger)
         self._ledger.save()
 
     def inputs(self, output: str, *, forced: bool) -> list[str]:

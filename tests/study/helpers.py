@@ -28,7 +28,7 @@ STAGES = [stage.name for stage in active_stages(resolve().config)]
 AFTER_STAGES = ["scores", "exports", "record_page"]
 CLOSING = Counter(["summary", "study_page", "provenance"])
 # Only so that a hang ends. No test depends on how long anything takes.
-PATIENCE_S = 600
+PATIENCE_S = 300
 
 
 class Ran(NamedTuple):

@@ -16,15 +16,20 @@ import dask
 from distributed import Client, LocalCluster, Security
 
 from fecg_steps._errors import FecgError
-from fecg_steps.study import layout
 from fecg_steps.study.config import Cluster, Tls
 from fecg_steps.study.execution.base import ATTEMPTS, ClusterError
 from fecg_steps.study.execution.worker import ONE_THREAD, hide_main_script
 
 LOOPBACK = "127.0.0.1"
+_LOGGERS = ("distributed", "dask_jobqueue", "tornado", "asyncio")
 _DASK_CONFIG = {
-    # The nanny's default adds MALLOC_TRIM_THRESHOLD_, which slows array code.
-    "distributed.nanny.pre-spawn-environ": ONE_THREAD | {"MALLOC_TRIM_THRESHOLD_": None},
+    "distributed.nanny.pre-spawn-environ": {
+        **ONE_THREAD,
+        # The nanny's default sets this, which slows array code.
+        "MALLOC_TRIM_THRESHOLD_": None,
+        # A local worker shares our terminal, and a job's error reaches the log by way of the job.
+        "DASK_LOGGING__DISTRIBUTED": "critical",
+    },
     "distributed.scheduler.allowed-failures": ATTEMPTS - 1,
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -44,7 +49,7 @@ def connect(options: Cluster, cores: int, out: Path, held: ExitStack) -> tuple[C
     target: Any = options.address
     try:
         if options.kind == "local":
-            target = _local(workers, security, out)
+            target = _local(workers, security)
         elif options.kind == "slurm":
             target = _slurm(options, workers, security, out)
         if options.kind != "address":
@@ -64,7 +69,7 @@ def connect(options: Cluster, cores: int, out: Path, held: ExitStack) -> tuple[C
     return client, 0 if options.kind == "address" else workers
 
 
-def _local(workers: int, security: Security, out: Path) -> LocalCluster:
+def _local(workers: int, security: Security) -> LocalCluster:
     hide_main_script()
     return LocalCluster(
         n_workers=workers,
@@ -76,7 +81,6 @@ def _local(workers: int, security: Security, out: Path) -> LocalCluster:
         security=security,
         protocol=_protocol(security),
         silence_logs=False,
-        local_directory=str(out / layout.SCRATCH),
     )
 
 
@@ -165,9 +169,10 @@ def _log_to(path: Path, held: ExitStack) -> None:
     handler = logging.FileHandler(path, encoding="utf-8", errors="backslashreplace")
     handler.setFormatter(logging.Formatter("%(asctime)s %(name)s %(levelname)s %(message)s"))
     held.callback(handler.close)
-    for name in ("distributed", "dask_jobqueue", "tornado"):
-        logger = logging.getLogger(name)
-        logger.handlers, logger.propagate = [handler], False
+    for name in [*_LOGGERS, *logging.root.manager.loggerDict]:
+        if name.partition(".")[0] in _LOGGERS:
+            logger = logging.getLogger(name)
+            logger.handlers, logger.propagate = [handler], False
 
 
 def _one_line(error: Exception) -> str:

@@ -6,13 +6,12 @@ import math
 import secrets
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from distributed import Future, KilledWorker, wait
+from distributed import Future, KilledWorker
 
 from fecg_steps.stages.graph import STAGES
 from fecg_steps.study.execution import clusters, remote
@@ -76,13 +75,17 @@ class Spread(Backend):
         return self._asking(lambda: self._client.submit(call, *futures, key=key))
 
     def _result(self, future: Future) -> Any:
-        while not future.done():
-            with suppress(TimeoutError, CancelledError):
-                wait(future, timeout=_POLL_S)
+        """No wait is open-ended: a result can vanish with the cluster's last worker."""
+        fetch = partial(self._client.gather, future, asynchronous=True)
+        while True:
+            try:
+                return self._client.sync(fetch, callback_timeout=_POLL_S)
+            except Exception as error:
+                if future.status == "error":
+                    raise self._asking(future.exception) from None
+                if not isinstance(error, TimeoutError):
+                    raise _lost(error) from error
             self._count_threads()
-        if future.status == "error":
-            raise self._asking(future.exception)
-        return self._asking(future.result)
 
     def _count_threads(self) -> int:
         now = time.monotonic()
@@ -114,11 +117,15 @@ class Spread(Backend):
             ) from error
 
     def _asking(self, call: Callable[[], Any]) -> Any:
-        """A call to the scheduler, which no record is to blame for if it fails."""
+        """A call to the scheduler. If it fails, no record is to blame."""
         try:
             return call()
         except Exception as error:
-            raise ClusterError(
-                f"The dask scheduler was lost, or cannot load fecg ({type(error).__name__}). "
-                "Start it again where this version is installed; the same command then carries on."
-            ) from error
+            raise _lost(error) from error
+
+
+def _lost(error: Exception) -> ClusterError:
+    return ClusterError(
+        f"The dask scheduler was lost, or cannot load fecg ({type(error).__name__}). "
+        "Start it again where this version is installed; the same command then carries on."
+    )

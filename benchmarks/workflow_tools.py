@@ -1,0 +1,93 @@
+"""What workflow.py and scale.py share: recordings to run on, and the measure of a command."""
+
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+import psutil
+
+from fecg_steps.formats.writing import write_beats, write_signals
+from fecg_steps.simulation import recording
+
+FECG = (sys.executable, "-c", "from fecg_steps.cli import main; main()")
+SAMPLE_MEMORY_S = 0.05
+# The whole workflow, but for what a job does: the analysis and its stores.
+_UNJOBBED = """
+import sys
+from fecg_steps.study import engine, layering, run
+from fecg_steps.study.execution import base
+
+base.perform = lambda job, *_: job.path.touch()
+study = run.Run(layering.resolve({"inputs": sys.argv[1], "out": sys.argv[2]}))
+print(engine.complete(study, 1, lambda done, total: None).total())
+study.close()
+"""
+
+records_argument = click.argument(
+    "records",
+    metavar="[INPUT]",
+    required=False,
+    type=click.Path(exists=True, resolve_path=True, path_type=Path),
+)
+
+
+class Measured(NamedTuple):
+    seconds: float
+    peak_gb: float
+    output: str
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
+
+
+def simulate(
+    folder: Path, *, records: int = 1, minutes: float = 1, leads: int = 4, fs_hz: float = 1000
+) -> Path:
+    """WFDB records r1, r2, ... with their true beats."""
+    names = [f"AECG{number + 1}" for number in range(leads)]
+    for subject in range(1, records + 1):
+        made = recording.simulate(
+            subject=subject, duration_s=60 * minutes, n_leads=leads, fs_hz=fs_hz
+        )
+        write_signals(folder, f"r{subject}", made.signal, fs_hz, names, ["mV"] * leads)
+        write_beats(folder / f"r{subject}.fqrs", made.fetal_s, fs_hz)
+    return folder
+
+
+def timed(*command: object, cwd: Path | None = None, memory: bool = False) -> Measured:
+    """The time on the clock and, if asked, the peak of the memory of all its processes together."""
+    peak_bytes, ended = 0, threading.Event()
+
+    def watch() -> None:
+        nonlocal peak_bytes
+        while memory and not ended.wait(SAMPLE_MEMORY_S):
+            with suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                peak_bytes = max(peak_bytes, sum(member.memory_info().rss for member in family))
+
+    start = time.perf_counter()
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    process = psutil.Popen(list(map(str, command)), cwd=cwd, text=True, **pipes)
+    threading.Thread(target=watch, daemon=True).start()
+    output, errors = process.communicate()
+    seconds = time.perf_counter() - start
+    ended.set()
+    if process.returncode:
+        raise click.ClickException(output + errors[-2000:])
+    return Measured(seconds, peak_bytes / 1e9, output)
+
+
+def unjobbed(records: Path, out: Path) -> tuple[float, int]:
+    """The seconds and the jobs of a cold run on one core whose jobs only touch their output."""
+    measured = timed(sys.executable, "-c", _UNJOBBED, records, out)
+    return measured.seconds, int(measured.output)
