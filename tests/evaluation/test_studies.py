@@ -50,8 +50,7 @@ def test_set_a_has_its_statistics_and_rate_errors(study, preset, shared_data, tm
     assert f1["records"]["all", "best"] == 2
     assert f1["records"]["without misannotated", "best"] == 1
     assert f1["mean"]["without misannotated", "best"] > 95
-    summary = pd.read_csv(tmp_path / "out/summary.csv")
-    assert ("fused" in f1.loc["all"].index) == ("fused" in set(summary["lead"]))
+    assert ("fused" in f1.loc["all"].index) == (preset == "robust")
     rates = pd.read_csv(tmp_path / "out/tables/challenge-2013-rate.csv", index_col="record")
     assert rates["fhr_rmse_bpm"]["a03"] < rates["fhr_rmse_bpm"]["a33"]
 
