@@ -55,9 +55,7 @@ def draw_lead(
     signals = traces.quantise(thinned, fs_hz, budget.resolution)
 
     source = str(views["fusion"][name]["maternal_source"]) if name == FUSED else name
-    # If just one of the two leads is exchanged, the same heart is the source's second.
-    crossed = bool(views["fecg"][source]["exchanged"]) != exchanged
-    first = _picture(views, source, "fetal" if crossed else "maternal", budget)
+    first = _picture(views, source, "maternal", budget)
     second = _picture(views, name, "fetal", budget)
     data = {
         "unit": unit,

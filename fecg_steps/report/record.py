@@ -15,7 +15,7 @@ from fecg_steps.report.packing import to_json
 from fecg_steps.report.pages import write_page
 from fecg_steps.report.rates import Stretch, reference_heart
 from fecg_steps.report.traces import EXCERPT_S
-from fecg_steps.stages.datasets import lead_views as lead_views
+from fecg_steps.stages.datasets import lead_views
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,6 +8,16 @@ window.probe = {
     return context.getImageData(0, 0, canvas.width, canvas.height);
   },
 
+  /** From now on, keep what is written on each canvas. */
+  recordTexts() {
+    const texts = (this.texts = {});
+    const { fillText } = CanvasRenderingContext2D.prototype;
+    CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+      (texts[this.canvas.id] ??= []).push(text);
+      fillText.call(this, text, ...place);
+    };
+  },
+
   countColours(id) {
     return new Set(new Uint32Array(this.pixels(id).data.buffer)).size;
   },

@@ -99,3 +99,17 @@ def test_the_reference_has_no_rate_where_it_was_lost():
     heart = reference_heart(np.array([0.4, 0.8, 0.8, 5.0, 5.4, 99.0]), 6)
     kinds = [Stretch(code).name for code in heart.stretches]
     assert " ".join(kinds) == "MARGIN RELIABLE GAP RELIABLE MARGIN"
+
+
+def test_the_fused_lead_borrows_the_mothers_transform_and_says_from_where(
+    analyse, simulated, write, visit, page_data
+):
+    results = analyse(simulated.signal, simulated.fs_hz, "robust")
+    source = results["fusion"]["maternal_source"].item()
+    results["maternal_ihr"]["maternal_ihr"].loc[source] = 66
+    results["quality"]["chosen"][:] = results["quality"]["lead"] == "fused"
+    page = visit(write(results))
+    assert f"Maternal from lead {source}" in page.inner_text("h3")
+    assert curve_bpm(page_data, page, 3, "maternal") == pytest.approx(66)
+    assert curve_bpm(page_data, page, 3, "fetal") == pytest.approx(140, abs=5)
+    assert_drawn(*drawn(page_data, page, 3, "rough"), results["fusion"]["rough_fecg"][0])

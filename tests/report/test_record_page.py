@@ -130,6 +130,19 @@ def test_rates_are_drawn_at_their_height_and_never_across_doubt_or_a_gap(
     assert (clear - gap).min() > 10
 
 
+def test_a_curve_that_the_beats_left_says_so(stages, with_beats, write, visit):
+    results = stages()
+    results["quality"] = with_beats(results["quality"], "maternal", np.arange(0.5, 60, 0.75))
+    results["maternal_ihr"]["maternal_ihr"][:] = [[80], [140], [80]]
+    page = visit(write(results))
+    page.evaluate(PROBE)
+    page.evaluate("probe.recordTexts()")
+    for index, warned in ((2, False), (1, True)):
+        change_lead(page, index)
+        texts = page.evaluate("probe.texts['maternal-transform']")
+        assert any("ANOTHER RATE" in text for text in texts) == warned
+
+
 def test_the_pointer_reads_out_no_number_for_a_doubtful_rate(stages, with_beats, write, visit):
     results = stages()
     quality = results["quality"]

@@ -10,7 +10,10 @@ function drawBeat(canvas, { beat, unit }) {
   canvas.hidden = canvas.nextElementSibling.hidden = beat === null;
   if (beat === null) return;
   const area = freshArea(canvas, beatAxis(beat));
-  const [low, high] = [Math.min(...beat.low, ...beat.roughLow), Math.max(...beat.high, ...beat.roughHigh)];
+  const [low, high] = [
+    Math.min(...beat.low, ...beat.roughLow),
+    Math.max(...beat.high, ...beat.roughHigh),
+  ];
   const room = Math.max(0.06 * (high - low), 1);
   [area.low, area.high] = [(low - room) * beat.step, (high + room) * beat.step];
   const step = roundStep((area.high - area.low) / 7);
@@ -22,7 +25,10 @@ function drawBeat(canvas, { beat, unit }) {
   area.timeLabels();
 
   const points = (values) =>
-    Array.from(values, (value, i) => [area.x(beat.startS + i / beat.rateHz), area.y(value * beat.step)]);
+    Array.from(values, (value, i) => [
+      area.x(beat.startS + i / beat.rateHz),
+      area.y(value * beat.step),
+    ]);
   const band = (lower, upper, style) =>
     area.clipped((context) => {
       context.fillStyle = style;

@@ -74,7 +74,9 @@ function describeRates(lead, timeS) {
   const describe = (heart, trusted) => {
     const i = heart.stretchAt(timeS);
     if (Number.isNaN(heart.rateBpm(i))) return "none";
-    return trusted && heart.kinds[i] === "reliable" ? `${Math.round(heart.rateBpm(i))} bpm` : "doubtful";
+    return trusted && heart.kinds[i] === "reliable"
+      ? `${Math.round(heart.rateBpm(i))} bpm`
+      : "doubtful";
   };
   return `fetal ${describe(lead.fetal, lead.ok)} · maternal ${describe(lead.maternal, true)}`;
 }

@@ -162,7 +162,8 @@ class Pen {
   }
 
   #finishColumn() {
-    if (this.crowded) for (const y of [this.least, this.most, this.y]) this.context.lineTo(this.x, y);
+    if (this.crowded)
+      for (const y of [this.least, this.most, this.y]) this.context.lineTo(this.x, y);
     this.crowded = false;
     return this.context;
   }

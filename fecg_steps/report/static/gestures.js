@@ -12,12 +12,20 @@ const MOVES = {
   out: (axis) => axis.zoom(2),
   whole: (axis) => axis.show(0, axis.durationS),
 };
-const KEYS = { ArrowLeft: "earlier", ArrowRight: "later", "+": "in", "=": "in", "-": "out", 0: "whole" };
+const KEYS = {
+  ArrowLeft: "earlier",
+  ArrowRight: "later",
+  "+": "in",
+  "=": "in",
+  "-": "out",
+  0: "whole",
+};
 
 /** Wire a group of buttons, and keep its text and its enabled buttons true. */
 function addControls(group, axis) {
   const buttons = group.querySelectorAll("[data-move]");
-  for (const button of buttons) button.addEventListener("click", () => MOVES[button.dataset.move](axis));
+  for (const button of buttons)
+    button.addEventListener("click", () => MOVES[button.dataset.move](axis));
   axis.addEventListener("change", () => {
     const [start, stop] = [axis.startS, axis.stopS].map((s) => axis.label(s, axis.spanS / 20));
     group.querySelector("output").value = `${start} to ${stop}`;
@@ -62,7 +70,10 @@ function addGestures(canvas, axis, { onClick, onDrag }) {
   const onWheel = (event) => {
     const unitPx = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : WHEEL_LINE_PX;
     if (event.ctrlKey || event.metaKey) {
-      axis.zoom(2 ** ((unitPx * event.deltaY) / WHEEL_PX_PER_DOUBLING), timeAt(canvas, axis, event));
+      axis.zoom(
+        2 ** ((unitPx * event.deltaY) / WHEEL_PX_PER_DOUBLING),
+        timeAt(canvas, axis, event),
+      );
     } else if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) {
       axis.pan((unitPx * (event.deltaX || event.deltaY)) / plotWidth(canvas));
     } else {

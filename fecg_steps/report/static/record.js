@@ -43,7 +43,8 @@ class RecordPage {
     for (const name of ["fetal", "maternal"]) lead[name] = new Heart(lead[name], this.record);
     const opening = this.#lead === null;
     this.#lead = lead;
-    for (const text of document.querySelectorAll("[data-lead]")) text.hidden = text.dataset.lead !== index;
+    for (const text of document.querySelectorAll("[data-lead]"))
+      text.hidden = text.dataset.lead !== index;
     if (opening && !lead.detail.whole) this.#showExcerpt(excerptSpans(lead)[0]);
     this.#draw();
     document.body.dataset.shown = index;
@@ -51,7 +52,8 @@ class RecordPage {
 
   #wireAxes() {
     const { rates, signals } = this.axes;
-    for (const group of document.querySelectorAll("[data-axis]")) addControls(group, this.axes[group.dataset.axis]);
+    for (const group of document.querySelectorAll("[data-axis]"))
+      addControls(group, this.axes[group.dataset.axis]);
     for (const { canvas, axis } of this.charts) {
       addGestures(canvas, axis, {
         onClick: axis === rates ? (timeS) => signals.centre(timeS) : null,
@@ -62,7 +64,8 @@ class RecordPage {
       });
     }
     // The signals always lie within the rates on show: whichever moved takes the other along.
-    const outside = () => signals.startS < rates.startS - 1e-6 || signals.stopS > rates.stopS + 1e-6;
+    const outside = () =>
+      signals.startS < rates.startS - 1e-6 || signals.stopS > rates.stopS + 1e-6;
     signals.addEventListener("change", () => {
       if (outside()) rates.centre(signals.middleS, Math.max(rates.spanS, signals.spanS));
       this.#redraw();
@@ -75,7 +78,8 @@ class RecordPage {
     const [{ canvas }, readout] = [this.charts[0], document.getElementById("readout")];
     canvas.addEventListener("pointermove", (event) => {
       const timeS = timeAt(canvas, rates, event);
-      if (this.#lead) readout.textContent = `${rates.label(timeS)} · ${describeRates(this.#lead, timeS)}`;
+      if (this.#lead)
+        readout.textContent = `${rates.label(timeS)} · ${describeRates(this.#lead, timeS)}`;
     });
     canvas.addEventListener("pointerleave", () => readout.replaceChildren());
   }
@@ -84,13 +88,20 @@ class RecordPage {
     const show = (index) => this.showLead(index).catch(reportFault);
     document.getElementById("leads").addEventListener("change", ({ target }) => show(target.value));
     for (const button of document.querySelectorAll("[data-show]")) {
-      button.addEventListener("click", () => show(button.dataset.show).then(() => window.scrollTo(0, 0)));
+      button.addEventListener("click", () =>
+        show(button.dataset.show).then(() => window.scrollTo(0, 0)),
+      );
     }
     for (const button of document.querySelectorAll("[data-excerpt]")) {
       button.addEventListener("click", () => {
         const sign = Number(button.dataset.excerpt);
-        const ahead = ([startS, stopS]) => sign * ((startS + stopS) / 2 - this.axes.signals.middleS) > 1e-3;
-        this.#showExcerpt(excerptSpans(this.#lead).filter(ahead).at(sign > 0 ? 0 : -1));
+        const ahead = ([startS, stopS]) =>
+          sign * ((startS + stopS) / 2 - this.axes.signals.middleS) > 1e-3;
+        this.#showExcerpt(
+          excerptSpans(this.#lead)
+            .filter(ahead)
+            .at(sign > 0 ? 0 : -1),
+        );
       });
     }
   }
@@ -130,5 +141,7 @@ function reportFault(error) {
 }
 
 readData("record-data")
-  .then((record) => new RecordPage(record).showLead(document.querySelector("#leads :checked").value))
+  .then((record) =>
+    new RecordPage(record).showLead(document.querySelector("#leads :checked").value),
+  )
   .catch(reportFault);

@@ -30,14 +30,23 @@ function fittedRange(envelope, axis, pair) {
   const skipped = Math.floor((1 - FITTED_SHARE) * (stop - first));
   const signals = pair.map((panel) => envelope.signals[panel.signal]);
   const low = Math.min(...signals.map((signal) => signal.low.slice(first, stop).sort()[skipped]));
-  const high = Math.max(...signals.map((signal) => signal.high.slice(first, stop).sort().at(-1 - skipped)));
+  const high = Math.max(
+    ...signals.map((signal) =>
+      signal.high
+        .slice(first, stop)
+        .sort()
+        .at(-1 - skipped),
+    ),
+  );
   const room = Math.max(HEADROOM * (high - low), 2);
   return [(low - room) * signals[0].step, (high + room) * signals[0].step];
 }
 
 /** The times of the stretches whose samples the page holds. */
 function excerptSpans({ envelope, detail }) {
-  return detail.starts.map((start) => [start, start + detail.length].map((i) => i / envelope.rateHz));
+  return detail.starts.map((start) =>
+    [start, start + detail.length].map((i) => i / envelope.rateHz),
+  );
 }
 
 /** The band from each pixel column's lowest to its highest value. */
@@ -62,7 +71,10 @@ function drawSamples(area, { envelope, detail }, name, style) {
       const first = Math.max(Math.floor(area.axis.startS * rateHz) - start - 1, 0);
       const stop = Math.min(Math.ceil(area.axis.stopS * rateHz) - start + 1, detail.length);
       for (let i = first; i < stop; i++) {
-        pen.to(area.x(startS + (start + i) / rateHz), area.y(step * samples[excerpt * detail.length + i]));
+        pen.to(
+          area.x(startS + (start + i) / rateHz),
+          area.y(step * samples[excerpt * detail.length + i]),
+        );
       }
       pen.lift();
     }),
@@ -119,12 +131,14 @@ function drawPanel(area, panel, lead, reference) {
 
   const marked = [];
   if (panel.beats) marked.push(drawMarks(area, lead[panel.beats], colour(panel.beats), true));
-  if (panel.beats === "fetal" && reference) marked.push(drawMarks(area, reference, colour("reference"), false));
+  if (panel.beats === "fetal" && reference)
+    marked.push(drawMarks(area, reference, colour("reference"), false));
   drawSignal(area, lead, panel.signal, colour(panel.ink));
 
   const titleY = area.top - 8;
   area.text(panel.title, area.left, titleY, { style: colour("ink"), font: "600 12px" });
-  if (marked.includes(false)) area.text("Zoom in to see the beats", area.right, titleY, { align: "right" });
+  if (marked.includes(false))
+    area.text("Zoom in to see the beats", area.right, titleY, { align: "right" });
   if (panel.signal === "fecg" && !lead.ok) stamp(area, "UNRELIABLE LEAD");
 }
 
@@ -134,7 +148,12 @@ function drawSignals(whole, lead, reference) {
   for (const pair of PANEL_PAIRS) {
     const range = fittedRange(lead.envelope, whole.axis, pair);
     for (const panel of pair) {
-      const area = new Area(whole.context, whole.axis, Math.round(top), Math.round(pitch - TITLE_PX));
+      const area = new Area(
+        whole.context,
+        whole.axis,
+        Math.round(top),
+        Math.round(pitch - TITLE_PX),
+      );
       [area.low, area.high] = range;
       drawPanel(area, panel, lead, reference);
       top += pitch;

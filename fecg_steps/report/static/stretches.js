@@ -41,7 +41,8 @@ class Heart {
     this.eachInView(area.axis, (kind, startS, stopS) => {
       if (kind !== wanted) return;
       const [from, to] = [startS, stopS].map((s) => clamp(area.x(s) - area.left, 0, area.width));
-      for (let x = Math.floor(from); x < to; x++) shares[x] += Math.min(to, x + 1) - Math.max(from, x);
+      for (let x = Math.floor(from); x < to; x++)
+        shares[x] += Math.min(to, x + 1) - Math.max(from, x);
     });
     return shares;
   }

@@ -3,6 +3,10 @@
 const STRIP_PX = 7;
 // Wider columns blur the curve too, and may hide a change that the heart rate shows.
 const BLURRING_COLUMN_S = 2;
+// The beats' rate is taken over this many on each side, which evens out an ectopic one. It follows
+// the curve if it is within this share of it.
+const BEATS_AROUND = 3;
+const FOLLOWED_WITHIN = 0.15;
 const images = new WeakMap();
 
 /** The transform as a picture, a pixel for each value and the lowest rate at the bottom. */
@@ -32,18 +36,35 @@ function curveBpm({ curve, curveStepBpm, startS, columnS }, timeS) {
   return curveStepBpm * (before + (after - before) * (place % 1));
 }
 
-/** Solid where most beats are reliable, dotted where they are not, and absent over a gap. */
+/** Whether the beats around a time have about the curve's rate. Tracking may leave the curve. */
+function beatsFollow(heart, timeS, bpm) {
+  const i = heart.stretchAt(timeS);
+  const [first, last] = [i - BEATS_AROUND, i + BEATS_AROUND].map((k) =>
+    clamp(k, 0, heart.beatsS.length - 1),
+  );
+  const beatsBpm = (60 * (last - first)) / (heart.beatsS[last] - heart.beatsS[first]);
+  return Math.abs(beatsBpm / bpm - 1) < FOLLOWED_WITHIN;
+}
+
+/** Solid where reliable beats follow it, dotted elsewhere, and absent over a gap. */
 function drawCurve(area, transform, heart, trusted) {
   const [gap, doubt] = ["gap", "doubtful"].map((kind) => heart.shares(area, kind));
-  for (const solid of [true, false]) {
+  const points = Array.from(gap, (share, x) => {
+    const timeS = area.axis.startS + (x + 0.5) * area.pixelS;
+    const bpm = curveBpm(transform, timeS);
+    if (share > 0) return { kind: "gap" };
+    if (!trusted || doubt[x] >= 0.5) return { kind: "doubtful", bpm };
+    return { kind: beatsFollow(heart, timeS, bpm) ? "followed" : "left", bpm };
+  });
+  for (const kinds of [["followed"], ["doubtful", "left"]]) {
     const trace = (pen) =>
-      gap.forEach((share, x) => {
-        if (share > 0 || solid !== (trusted && doubt[x] < 0.5)) return pen.lift();
-        const y = area.y(curveBpm(transform, area.axis.startS + (x + 0.5) * area.pixelS));
-        pen.to(area.left + x + 0.5, y);
-      });
-    area.line(colour("curve"), 1.5, trace, solid ? [] : [2, 3]);
+      points.forEach(({ kind, bpm }, x) =>
+        kinds.includes(kind) ? pen.to(area.left + x + 0.5, area.y(bpm)) : pen.lift(),
+      );
+    area.line(colour("curve"), 1.5, trace, kinds.includes("followed") ? [] : [2, 3]);
   }
+  const count = (wanted) => points.filter(({ kind }) => kind === wanted).length;
+  if (count("left") > count("followed")) stamp(area, "THE BEATS WERE FOUND AT ANOTHER RATE");
 }
 
 function drawTransform(area, lead, name) {
