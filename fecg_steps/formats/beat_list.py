@@ -90,7 +90,12 @@ def _fetal_rows(
     """The rows of one lead's fetal beats, as far as the table tells them from others."""
     for i, name in enumerate(names[: min(map(len, rows.values()), default=0)]):
         if words(name) == ["heart"]:
-            rows = {n: row for n, row in rows.items() if row[i].casefold().startswith("f")}
+            hearts = {n: plain(row[i]).casefold()[:1] for n, row in rows.items()}
+            if unknown := [n for n, heart in hearts.items() if heart not in ("f", "m")]:
+                raise FecgError(
+                    f"{file} names no heart in line {unknown[0]}. Write fetal or maternal."
+                )
+            rows = {n: row for n, row in rows.items() if hearts[n] == "f"}
         elif i not in valued and words(name) in ([], ["type"], ["symbol"]):
             rows = {n: row for n, row in rows.items() if row[i] not in _NOT_BEATS}
     for i, name in enumerate(names):

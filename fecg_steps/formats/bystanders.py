@@ -47,8 +47,11 @@ def is_output_folder(path: Path) -> bool:
     )
 
 
-def is_bystander(path: Path) -> bool:
-    """Whether a file is plainly no recording. One that may be a damaged recording is not."""
+def is_bystander(path: Path, *, named: bool = False) -> bool:
+    """Whether a file is plainly no recording. One that may be a damaged recording is not.
+
+    A file that the user `named` is judged by its content only if that is a list of beats.
+    """
     if _ANNOTATION.search(path.name):
         return True
     paperwork, suffix = bool(_PAPERWORK.search(path.stem)), path.suffix.lower()
@@ -72,8 +75,8 @@ def is_bystander(path: Path) -> bool:
     wide = 2 * sum(map(len, rows)) > HEAD_BYTES or any(len(row) > 2 * MIN_SAMPLES for row in rows)
     if len(rows) >= MIN_SAMPLES // 2 or wide:
         return False
-    if paperwork:
-        return True
+    if paperwork or named:
+        return paperwork
     # What is left of a cut recording names its leads, or has rows of numbers alone.
     bare = sum(not re.search(r"[a-df-z]", row.lower().replace("nan", "")) for row in rows)
     if any(map(_names_leads, lines[:MAX_TITLE_LINES])) or 2 * bare >= len(lines):
@@ -107,5 +110,8 @@ def _names_leads(line: str) -> bool:
 
 
 def _is_register(lines: list[str]) -> bool:
-    """Whether these are rows of cells with words in them, as in a list of subjects."""
-    return len(lines) > 1 and any(all(mark in line for line in lines) for mark in ",;\t")
+    """Whether these are a header and even rows with figures, as in a list of subjects."""
+    even = any(
+        mark in lines[0] and len({line.count(mark) for line in lines}) == 1 for mark in ",;\t"
+    )
+    return even and len(lines) > 1 and all(re.search(r"\d", line) for line in lines[1:])

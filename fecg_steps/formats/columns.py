@@ -22,6 +22,8 @@ MAX_BACK_SHARE = 0.01
 GLANCE_ROWS = 4096
 # Fewer changes than this are a marker or a switch, not a clock.
 MIN_TICKS = 4
+# Times rounded to hundredths of a second repeat less often than this, up to 2,048 Hz.
+COARSE_SHARE = 0.97
 # A packet counter that comes round sooner could as well be a signal.
 MIN_COUNTER_PERIOD = 8
 
@@ -91,6 +93,9 @@ def role(column: Column) -> Role:
         return Role.COUNTER
     if stated_unit_s(column) or words(name) == ["t"]:
         return Role.TIME
+    if name and is_coarse(values):
+        # Trials, events and temperatures also rise in steps.
+        return Role.SIGNAL
     return Role.COUNTER if _counts(values) and not is_unix_ms(values) else Role.RISING
 
 
@@ -98,6 +103,11 @@ def rises(values: Floats) -> bool:
     steps = np.diff(values)
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     return bool(up >= MIN_TICKS and down <= MAX_BACK_SHARE * up)
+
+
+def is_coarse(values: Floats) -> bool:
+    """Whether nearly every row has the value of the row before."""
+    return bool(np.mean(values[1:] == values[:-1]) > COARSE_SHARE)
 
 
 def is_unix_ms(values: Floats) -> bool:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -20,6 +20,7 @@ SAMPLE_CHARACTERS = 2000
 # The data start where this many lines in a row hold values.
 MIN_RUN = 4
 _NOT_COMMENT = r"(?!N/A|NV|DIV/0|VALUE!|REF!|NAME\?|NUM!|NULL!)"
+_DIGIT = re.compile(r"\d")
 _SPACED_CELL = re.compile(r""""[^"]*"|'[^']*'|[^ \t]+""")
 # A space within a clock time, where spaces also separate the columns.
 _CLOCK_SPACE = re.compile(r"(?<=\d) (?=[AaPp][Mm]\b)")
@@ -101,6 +102,8 @@ def find_dialect(file: str, lines: Sequence[str], decimal: str) -> Dialect | Non
             best, best_share = dialect, share
     if best and best.separator == "," and _is_one_column(file, lines, decimal):
         return Dialect(";", quote)
+    if best and best.separator == "\t" and _aligns_with_tabs(lines, [*map(best.split, sample)]):
+        return Dialect(SPACES, quote)
     return best
 
 
@@ -144,13 +147,9 @@ def is_numbering(cells: Sequence[str]) -> bool:
 
 def _sample(lines: Sequence[str], dialect: Dialect) -> list[str]:
     """Lines with digits from all over, the first of them only if there are few."""
-    lines = [line for line in dialect.uncomment("\n".join(lines)).split("\n") if _has_digit(line)]
+    lines = list(filter(_DIGIT.search, dialect.uncomment("\n".join(lines)).split("\n")))
     stride = len(lines) // SAMPLE_LINES + 1
     return lines[stride - 1 :: stride]
-
-
-def _has_digit(line: str) -> bool:
-    return bool(re.search(r"\d", line))
 
 
 def _mostly_clocks(cells: Sequence[str]) -> bool:
@@ -161,29 +160,64 @@ def _find_start(
     lines: Sequence[str], dialect: Dialect, valued: Sequence[int], usual: int
 ) -> int | None:
     """The line after the last one that belongs to the heading."""
-    start, run, any_value = 0, 0, False
     bare = dialect.uncomment("\n".join(lines)).split("\n")
-    for number, (line, uncommented) in enumerate(zip(lines, bare, strict=True)):
-        row = dialect.split(uncommented)
-        if not any(row):
-            start = number + 1 if not run and line != uncommented else start
-            continue
+    rows = map(dialect.split, [*bare, ""])
+    above: list[str] = []
+    start, run, any_value = 0, 0, False
+    for number, (row, below) in enumerate(pairwise(rows)):
         cells = [row[i] if i < len(row) else "" for i in valued]
-        text = [is_words(cell) for cell in cells]
-        # Cells in other columns can be words, but a row of data has more to it than those.
-        heading = 2 * sum(text) >= len(cells) or not any(cells)
-        if not run:
-            short = len(row) < usual and (dialect.separator != SPACES or any(text))
-            named = all(map(is_missing, cells)) and any(map(is_words, row))
-            heading = heading or text[0] or short or named or is_numbering(row)
-            heading = heading and not all(map(is_missing, row))
-        if heading:
+        if not any(row):
+            start = number + 1 if not run and lines[number] != bare[number] else start
+        elif not _is_repeated(row, (above, below), usual) and (
+            _is_words_row(cells, run) or (not run and _is_heading(row, cells, below, usual))
+        ):
             start, run, any_value = number + 1, 0, False
-            continue
-        run, any_value = run + 1, any_value or any(map(is_value, cells))
-        if run >= MIN_RUN and any_value:
-            break
+        else:
+            run, any_value = run + 1, any_value or any(map(is_value, cells))
+            if run >= MIN_RUN and any_value:
+                break
+        above = row
     return start if any_value else None
+
+
+def _is_repeated(row: Sequence[str], neighbours: Iterable[Sequence[str]], usual: int) -> bool:
+    """Whether a whole row has its neighbour's words, as when a lead says OFF for a while."""
+    words = [cell if is_words(cell) else "" for cell in row]
+    return (
+        len(row) >= usual
+        # A header that is written twice has a different word in each column.
+        and (len(set(words) - {""}) == 1 or any(map(is_value, row)))
+        and any(word.replace(" ", "").isalpha() for word in words)
+        and any(words == [c if is_words(c) else "" for c in other] for other in neighbours)
+    )
+
+
+def _is_words_row(cells: Sequence[str], run: int) -> bool:
+    return 2 * sum(map(is_words, cells)) >= len(cells) and not (run and is_value(cells[0]))
+
+
+def _is_heading(row: Sequence[str], cells: Sequence[str], below: Sequence[str], usual: int) -> bool:
+    """Whether a row that might be the first of the data is not. `cells` are its valued ones."""
+    if all(map(is_missing, row)):
+        # One row of dashes says that the units are unknown.
+        return len(row) > 1 and set(row) == {"-"} and below != row
+    if is_words(cells[0]) or all(map(is_missing, cells)):
+        return True
+    if len(row) < usual:
+        # A line on its own, such as the number of samples.
+        return len(below) != len(row) or any(map(is_words, cells))
+    return is_numbering(row) or (row == ["0", "1"] and all("." in cell for cell in below))
+
+
+def _aligns_with_tabs(lines: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+    """Whether tabs in a row only align the columns, and leave no cell between them."""
+    if not any("\t\t" in "\t".join(row).strip() for row in rows):
+        return False
+    count, times = Counter(sum(map(bool, row)) for row in rows).most_common(1)[0]
+    widths = {len(row) for row in rows if sum(map(bool, row)) == count}
+    headers = [line.split("\t") for line in lines[:SAMPLE_LINES] if "\t" in line]
+    named = max((sum(map(is_words, header)) for header in headers), default=0)
+    return times > 0.9 * len(rows) and (named == count or (len(widths) > 1 and named <= count))
 
 
 def _is_one_column(file: str, lines: Sequence[str], decimal: str) -> bool:
@@ -215,6 +249,8 @@ def _is_one_column(file: str, lines: Sequence[str], decimal: str) -> bool:
         max(seconds) > 9 and moves[len(moves) // 2] < max(seconds) / 10 and len(set(firsts)) > 9
     ):
         return False
+    if len(above.split()) == 1:
+        return True
     raise FecgError(
         f"{file} has lines like {values[0]}, which may be one number or two. Say which with "
         "--set read.decimal=comma (one) or --set read.decimal=point (two)."

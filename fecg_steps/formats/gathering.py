@@ -31,6 +31,10 @@ def gather_table(file: str, reader: RowReader, headings: Headings) -> Table:
         Column("", tally.unit, tally.joined()[rows], tally.clock is not None)
         for tally in reader.tallies
     ]
+    # Some programs write each column's number of samples above them.
+    firsts = {float(each.values[0]) for each in columns if np.isfinite(each.values[:1]).any()}
+    if firsts == {len(columns[0].values) - 1}:
+        columns = [replace(each, values=each.values[1:]) for each in columns]
     names, units = list(headings.names), list(headings.units)
     if len(names) == len(columns) - 1 and _first_is_unnamed(names, columns, layout):
         names, units = ["", *names], ["", *units]

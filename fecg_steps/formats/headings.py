@@ -33,6 +33,7 @@ _RATE = re.compile(
     rf"[ _]*[(\[]?(?P<before>k?hz)?[)\]]?{_FILLER}{_FIGURE}{_FILLER}(?P<after>k?hz)?",
     re.I,
 )
+_PER_SAMPLE = re.compile(rf"^{_FIGURE} ?(?P<unit>m?s(?:ec)?)/sample", re.I)
 _INTERVAL = re.compile(
     rf"(?:^|sampl(?:e|ing) )interval{_FILLER}{_FIGURE} ?(?P<unit>m?s(?:ec)?)\b", re.I
 )
@@ -57,6 +58,9 @@ def read_headings(lines: Sequence[str], layout: Layout) -> Headings:
     rows = [row for line in near if (row := _fitting_cells(line, layout))]
     unit_rows = [row for row in rows if _is_units(row)]
     name_rows = [row for row in rows if row not in unit_rows]
+    if not name_rows and not any(is_voltage(cell.strip("()[]")) for row in rows for cell in row):
+        # Words like second and count are names, where nothing else is.
+        name_rows, unit_rows = rows[:1], rows[1:]
     # The nearest of the best: a row of groups repeats itself, and one of settings has figures.
     names = max(reversed(name_rows), key=_rank, default=[])
     units = [trim(unit.strip("()[]")) for unit in unit_rows[-1]] if unit_rows else []
@@ -130,7 +134,7 @@ def _splittings(line: str, layout: Layout) -> Iterator[list[str]]:
             if separator == SPACES or _merit(cells)[0]:
                 yield cells
     if separator == SPACES or _merit(line.split())[0] > 1:
-        yield [trim(cell) for cell in re.split(r"\s{2,}", line.strip())]
+        yield [trim(cell) for cell in re.split(r"\s{2,}|\t", line.strip())]
         cells = Dialect(SPACES).split(line)
         merged: list[str] = []
         for cell in cells:
@@ -205,11 +209,15 @@ def _stated_rate(lines: Sequence[str]) -> float | None:
     """The rate that the lines state, if they state just one."""
     rates = set()
     for line in lines:
-        for match in (*_RATE.finditer(line), *_INTERVAL.finditer(line)):
+        for match in (
+            *_RATE.finditer(line),
+            *_INTERVAL.finditer(line),
+            *_PER_SAMPLE.finditer(line),
+        ):
             number = parse_number(match["figure"].rstrip(".,"))
             if number is None:
                 continue
-            if match.re is _INTERVAL:
+            if match.re is not _RATE:
                 interval = number.value({".", ","}) * SECONDS[match["unit"].lower()]
                 rates.add(round(1 / interval, 9) if interval else 0.0)
             elif (match["after"] or match["before"] or "").lower() == "khz":

@@ -23,7 +23,7 @@ CPU_S_PER_MEGABYTE = 5
 
 def isolated(path: Path, function: Callable[..., Result], *arguments: Any) -> Result:
     """`function(path, *arguments)`. What is pickled is the call and its result, never the file."""
-    search = os.pathsep.join(filter(None, sys.path))
+    search = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)])
     child = subprocess.run(
         [sys.executable, "-P", "-m", __name__],
         input=pickle.dumps((function, path, arguments)),

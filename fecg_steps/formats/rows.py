@@ -65,17 +65,17 @@ class RowReader:
     def read(self, text: str) -> None:
         dialect = self.layout.dialect
         bare = dialect.uncomment(text)
-        count = text.count("\n")
         if not self._marks:
             self._find_marks(bare)
-        frame = self._parse(bare, dialect, count)
+        frame = self._parse(bare, dialect)
         if frame is None or self._has_short_rows(frame, bare):
-            frame = self._parse(self._repair(bare), _REPAIRED, count)
+            frame = self._parse(self._repair(bare), _REPAIRED)
         if frame is None:
             raise FecgError(
                 f"{self.file} is damaged after line {self._next_line}. Export it again."
             )
 
+        count = len(frame) - 1
         converted = [self._convert(frame[i].iloc[1:], t) for i, t in enumerate(self.tallies)]
         kinds = np.full(count, DATA, np.int8)
         void = np.isnan(converted[self.layout.valued[0]][0])
@@ -95,16 +95,18 @@ class RowReader:
         self.wordy.append(wordy)
         self._next_line += count
 
-    def _parse(self, text: str, dialect: Dialect, count: int) -> pd.DataFrame | None:
+    def _parse(self, text: str, dialect: Dialect) -> pd.DataFrame | None:
         """One row for each line, after a first that fixes the width. None if lines do not fit."""
         first = dialect.separator.join(["nan"] * self.width) + "\n"
         decimal = "," if "," in self._marks and dialect.separator != "," else "."
         if decimal == "." and self._marks == {","} and "." in text:
             # Points then group thousands, and must not reach pandas as decimal marks.
-            return self._parse(self._repair(text), _REPAIRED, count)
+            return self._parse(self._repair(text), _REPAIRED)
+        data = (first + text).encode(errors="replace")
+        n_lines = np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
         try:
             frame = pd.read_csv(
-                io.BytesIO((first + text).encode(errors="replace")),
+                io.BytesIO(data),
                 sep=r"\s+" if dialect.separator == SPACES else dialect.separator,
                 header=None,
                 decimal=decimal,
@@ -112,13 +114,14 @@ class RowReader:
                 quoting=csv.QUOTE_NONE if dialect is _REPAIRED else csv.QUOTE_MINIMAL,
                 na_values=["-"],
                 dtype=dict.fromkeys(self.layout.clocks, object),
-                skipinitialspace=True,
+                # It costs pandas half as much time again, so it is asked for only where it matters.
+                skipinitialspace=" " in text,
                 skip_blank_lines=False,
                 low_memory=False,
             )
         except (pd.errors.ParserError, OverflowError):
             return None
-        return frame if frame.shape == (count + 1, self.width) else None
+        return frame if frame.shape == (n_lines, self.width) else None
 
     def _has_short_rows(self, frame: pd.DataFrame, text: str) -> bool:
         """Whether spaces leave open which of a row's cells is the missing one."""

@@ -77,7 +77,7 @@ def discover(
             found.append(source)
         elif not os.path.lexists(path):
             raise FecgError(f"{given} does not exist. Give a recording or a folder of recordings.")
-        elif len(inputs) > 1 and is_bystander(path):
+        elif len(inputs) > 1 and is_bystander(path, named=True):
             # A shell pattern brings annotations and notes along; alone, a file is always meant.
             bystanders.append(folder.single_file(path.name))
         else:

@@ -20,7 +20,7 @@ from fecg_steps.formats.rows import RowReader
 from fecg_steps.formats.table import MAX_FOOTER_ROWS, Table
 
 # The layout is judged on about this many characters, and the rest is parsed in blocks of so many.
-HEAD_CHARACTERS = 2**17
+HEAD_CHARACTERS = 2**16
 BLOCK_CHARACTERS = 2**22
 # A file may start with this many characters of notes or of missing samples.
 MAX_HEAD_CHARACTERS = 2**25
@@ -100,7 +100,10 @@ def _blocks(file: str, stream: TextIO) -> Iterator[str]:
                 f"{file} is not text, or is damaged. Give it the extension of its real format; "
                 "a WFDB signal file needs its .hea beside it."
             )
-        if block := block.replace("\0", "").replace("\x1a", ""):
+        for padding in "\0\x1a":
+            # Searching is many times faster than replacing nothing.
+            block = block.replace(padding, "") if padding in block else block
+        if block:
             yield block
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fecg_steps._errors import FecgError
-from fecg_steps.formats.columns import Column, Role, is_unix_ms, stated_unit_s, unwrap
+from fecg_steps.formats.columns import Column, Role, is_coarse, is_unix_ms, stated_unit_s, unwrap
 from fecg_steps.formats.contents import Floats
 from fecg_steps.formats.grid import Grid, Rows, fit_grid
 from fecg_steps.formats.limits import MAX_FS_HZ, MIN_DURATION_S, MIN_FS_HZ, is_rate
@@ -45,7 +45,7 @@ def find_timing(
     for wanted in (Role.TIME, Role.RISING):
         for column in (column for column, role in columns if role is wanted):
             try:
-                timings.append(_from_times(column, told_hz))
+                timings.append(_from_times(file, column, told_hz))
             except _UnusableError as fault:
                 faults.append(f"{_label(column)} {fault}")
         if timings:
@@ -70,7 +70,7 @@ def find_timing(
     return Timing(told_hz, warnings=warnings)
 
 
-def _from_times(column: Column, told_hz: float | None) -> Timing:
+def _from_times(file: str, column: Column, told_hz: float | None) -> Timing:
     times = _filled(column)
     grid = fit_grid(times)
     steps = np.diff(times)
@@ -86,6 +86,11 @@ def _from_times(column: Column, told_hz: float | None) -> Timing:
         unit, unit_s = _guess_unit(grid, times, told_hz)
         notes = (f"{notes[0]}, taken as {unit}",)
     fs_hz = _simplest(1 / (grid.step * unit_s), grid.slack, told_hz)
+    if not is_rate(fs_hz):
+        raise FecgError(
+            f"{file} has a sampling rate of {fs_hz:g} Hz by {_label(column)}, outside "
+            f"{MIN_FS_HZ:g} to {MAX_FS_HZ:g} Hz. Check the unit in its heading, or resample."
+        )
     if grid.scatter > MAX_JITTER_S * fs_hz + MAX_DRIFT * len(times):
         raise _UnusableError("is not evenly spaced")
     return Timing(fs_hz, grid.first_rows, grid.shifts(1 / (fs_hz * unit_s)), notes)
@@ -96,13 +101,17 @@ def _guess_unit(grid: Grid, times: Floats, told_hz: float | None) -> tuple[str, 
         if told_hz is None:
             raise _UnusableError("goes up by 1, which may be a millisecond or a sample")
         return "samples or milliseconds", 1 / told_hz
+    # Whole seconds look like any count of events, so they overrule nothing.
+    sure = () if is_coarse(times) else _USUAL_UNITS
     for unit, unit_s in (_USUAL_UNITS | _RARE_UNITS).items():
         fs_hz = 1 / (grid.step * unit_s)
         agrees = told_hz is None or abs(fs_hz / told_hz - 1) < SAME_RATE
         # Seconds at a few Hz look like a moment's milliseconds at a few kHz.
         too_short = 1e-2 < grid.step < 1 and len(times) < MIN_DURATION_S * fs_hz - 1
-        if is_rate(fs_hz) and not too_short and (agrees or unit in _USUAL_UNITS):
+        if is_rate(fs_hz) and not too_short and (agrees or unit in sure):
             return unit, unit_s
+    if not sure:
+        raise _UnusableError("rises in steps that fit no rate")
     if told_hz is None:
         raise _UnusableError(
             f"goes up by {grid.step:g}, which in seconds is {1 / grid.step:g} Hz, outside "

@@ -76,9 +76,10 @@ def test_a_list_may_have_few_beats_or_none(tmp_path, text, beats_s):
         (join(f"{n},{n + 40}" for n in SAMPLES), "2 columns"),
         (join(f"{n % 7}.5,{n % 5}.5" for n in SAMPLES), "no columns"),
         (LISTS["own table"] + "b,fetal,1.0,true\n", "more than one lead"),
+        (LISTS["own table"] + "a,twin,1.0,true\n", "no heart in line 15"),
         ("Dear colleague,\nno beats today.\n", "no list of beats"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_doubtful_list_is_refused_with_the_cause(tmp_path, text, cause):
     with pytest.raises(FecgError, match=cause):

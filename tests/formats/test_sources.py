@@ -38,6 +38,7 @@ DAMAGED = {
     "short.txt": join(text_rows()[:40]),
     "short.csv": join(text_rows(names=None)[:3]),
     "words.csv": "this is not a recording\n",
+    "prose.csv": "hello,world\nnot,numbers\n",
     "page.csv": "<html>\n<body>Not found, sorry</body>\n</html>\n",
     "binary.dat": "\0\1\2\3" * 99,
     "notes.edf": "0",
@@ -86,6 +87,7 @@ def test_a_shell_pattern_may_bring_bystanders_but_a_lone_file_is_meant(tmp_path)
     assert names(*tmp_path.iterdir(), tmp_path, passed_over=passed_over) == ["ward"]
     assert set(passed_over) == {notes}
     assert names(notes) == ["README"]
+    assert names(notes, write_text(tmp_path, "Oops.\n", "r2.txt")) == ["r2"]
 
 
 def test_outputs_of_this_run_and_earlier_ones_are_not_searched(tmp_path):

@@ -53,6 +53,12 @@ SAME = {
     "single spaces": join(ROWS, " "),
     "spaces aligned right": join(cells("{:>10}".format, ROWS), ""),
     "spaces aligned left": join(cells("{:<10}".format, ROWS), ""),
+    "tabs that align": join(
+        [HEADER, *(["\t".join(c + "\t" * (len(c) < 5) for c in row)] for row in DATA)], "\t"
+    ),
+    "two tabs": join([HEADER], "\t") + join(DATA, "\t\t"),
+    "the size above the data": join([HEADER, "1500 4", *DATA], " "),
+    "Biopac's counts": join(["4 msec/sample", NAMES, ["1500"] * 3, *UNTIMED[1:]], "\t"),
     "padded commas": join(ROWS, " , "),
     "commas and tabs": join(ROWS, ",\t"),
     "padded tabs": join(cells("{:>8}".format, ROWS), "\t"),
@@ -83,6 +89,7 @@ SAME = {
     "a long preamble": join([*(f"Setting {i}: {i * 7}" for i in range(300)), *ROWS]),
     "Excel's separator line": join(["sep=;", *ROWS], ";"),
     "row of units": join([HEADER, "s,uV,uV,uV", *DATA]),
+    "header twice": join([HEADER, *ROWS]),
     "row of groups": join([",Abdomen,Abdomen,Abdomen", *ROWS]),
     "units in the names": join(["Time (s),AECG1 (uV),AECG2 [uV],AECG3(uV)", *DATA]),
     "spaced names": join(["Elapsed time AECG1 (uV) AECG2 (uV) AECG3 (uV)", *DATA], " "),
@@ -200,6 +207,10 @@ def test_a_lone_empty_row_without_times_is_left_out_with_a_warning(tmp_path):
     assert "empty rows" in assert_reads(path, fs_hz=FS).warnings[0]
 
 
+def test_a_row_of_unknown_units_is_no_sample(tmp_path):
+    assert_reads(write_text(tmp_path, inserted("-,-,-", at=1, rows=UNTIMED)), leads=NAMES, fs_hz=FS)
+
+
 def test_double_spacing_adds_no_samples(tmp_path):
     path = write_text(tmp_path, join(text_rows(SIGNAL[:1], None, None), end="\n\n"))
     assert assert_reads(path, SIGNAL[:1], fs_hz=FS).warnings == ()
@@ -234,6 +245,27 @@ def test_a_word_among_samples_is_missing_with_a_warning(tmp_path, row):
         write_text(tmp_path, text_rows(signal, missing="ERR")), signal, leads=NAMES
     )
     assert f"'ERR' in line {row + 2}" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("times", [TIMES, None], ids=["timed", "untimed"])
+@pytest.mark.parametrize("leads", [0, slice(None)])
+def test_words_at_the_start_keep_their_place(tmp_path, times, leads):
+    signal = with_missing(np.s_[leads, :200])
+    path = write_text(tmp_path, text_rows(signal, times, missing="OFF"))
+    assert "'OFF' in line 2" in assert_reads(path, signal, leads=NAMES, fs_hz=FS).warnings[0]
+
+
+def test_short_rows_at_the_start_keep_their_place(tmp_path):
+    path = write_text(tmp_path, [HEADER, *(row[:3] for row in DATA[:200]), *DATA[200:]])
+    assert_reads(path, with_missing(np.s_[2, :200]), leads=NAMES)
+
+
+@pytest.mark.parametrize("lead", [0, 1, 2])
+@pytest.mark.parametrize("stop", [200, 1500])
+def test_an_empty_cell_between_tabs_is_missing(tmp_path, lead, stop):
+    signal = with_missing(np.s_[lead, :stop])
+    path = write_text(tmp_path, join(text_rows(signal, missing=""), "\t"))
+    assert_reads(path, signal, leads=NAMES)
 
 
 @pytest.mark.parametrize("line", ["Electrode moved", ",".join(NAMES)])

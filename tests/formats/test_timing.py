@@ -207,6 +207,12 @@ def test_flat_and_stepping_channels_are_no_times(tmp_path):
     assert_reads(write_text(tmp_path, text_rows(signal, None, None)), signal, fs_hz=FS)
 
 
+def test_a_count_of_trials_is_no_time(tmp_path):
+    signal = np.vstack([COUNT // 125, SIGNAL[0]])
+    assert_reads(write_text(tmp_path, text_rows(signal, None, ["trial", "x"])), signal, fs_hz=FS)
+    assert_reads(write_text(tmp_path, text_rows(signal, None, None)), signal[1:], fs_hz=FS)
+
+
 def test_a_files_own_rate_wins_with_a_warning(tmp_path):
     assert "--fs 500" in assert_reads(timed(tmp_path, TIMES), fs_hz=500).warnings[0]
 
