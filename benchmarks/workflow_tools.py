@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import click
 import psutil
+from scipy.signal import resample_poly
 
 from fecg_steps.formats.writing import write_beats, write_signals
 from fecg_steps.simulation import recording
@@ -51,15 +52,15 @@ def scratch() -> Iterator[Path]:
 
 
 def simulate(
-    folder: Path, *, records: int = 1, minutes: float = 1, leads: int = 4, fs_hz: float = 1000
+    folder: Path, *, records: int = 1, minutes: float = 1, leads: int = 4, fs_hz: int = 1000
 ) -> Path:
     """WFDB records r1, r2, ... with their true beats."""
     names = [f"AECG{number + 1}" for number in range(leads)]
     for subject in range(1, records + 1):
-        made = recording.simulate(
-            subject=subject, duration_s=60 * minutes, n_leads=leads, fs_hz=fs_hz
-        )
-        write_signals(folder, f"r{subject}", made.signal, fs_hz, names, ["mV"] * leads)
+        # At 1 kHz the simulator would need several times the memory of a day's analysis.
+        made = recording.simulate(subject=subject, duration_s=60 * minutes, n_leads=leads)
+        signal = resample_poly(made.signal, fs_hz, round(made.fs_hz), axis=1)
+        write_signals(folder, f"r{subject}", signal, fs_hz, names, ["mV"] * leads)
         write_beats(folder / f"r{subject}.fqrs", made.fetal_s, fs_hz)
     return folder
 

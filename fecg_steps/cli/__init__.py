@@ -1,5 +1,7 @@
 """The `fecg` command. Private: its interface is the command line, not these modules."""
 
+import io
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -33,3 +35,6 @@ def main() -> None:
 
     Research software, not a medical device.
     """
+    # A record's name may hold letters that the terminal's encoding lacks.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")

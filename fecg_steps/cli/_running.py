@@ -34,13 +34,14 @@ def carry_out(run: Run, cores: int) -> bool:
         TimeRemainingColumn(elapsed_when_finished=True),
     )
     bar = Progress(*columns, console=Console(stderr=True), refresh_per_second=4)
-    task = bar.add_task("", total=None, visible=False)
+    task = bar.add_task("", total=None)
 
     def advance(done: int, total: int) -> None:
-        bar.update(task, completed=done, total=total, visible=True)
+        bar.update(task, completed=done, total=total)
+        bar.start()
 
     try:
-        with _stopping_at_once(run, bar.console), bar:
+        with _stopping_at_once(run, bar.console):
             counts = engine.complete(run, cores, advance)
     except OSError as error:
         raise FecgError(
@@ -48,6 +49,8 @@ def carry_out(run: Run, cores: int) -> bool:
             "Check the disk's space and permissions, and run again."
         ) from error
     finally:
+        if bar.live.is_started:
+            bar.stop()
         run.close()
     _print_results(run, counts)
     return not run.failures

@@ -52,7 +52,7 @@ def _complete(run: Run, progress: Progress) -> bool:
             run.execute(layout.PROVENANCE)
         return True
     (run.out / layout.LOG).parent.mkdir(exist_ok=True)
-    log = logging.FileHandler(run.out / layout.LOG, encoding="utf-8", errors="backslashreplace")
+    log = _Log(run.out / layout.LOG, encoding="utf-8", errors="backslashreplace")
     return _snakemake(run, run.out, [log, _Progress(progress)], None)
 
 
@@ -104,6 +104,11 @@ def _snakemake(
     return True
 
 
+class _Log(logging.FileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """On a full disk the failed job tells the user, and a traceback for each line would not."""
+
+
 class _Progress(logging.Handler):
     def __init__(self, report: Progress) -> None:
         super().__init__()
@@ -113,3 +118,5 @@ class _Progress(logging.Handler):
         fields = vars(record)
         if fields.get("event") == "progress":
             self._report(fields["done"], fields["total"])
+        elif fields.get("event") == "run_info":
+            self._report(0, fields["stats"]["total"])

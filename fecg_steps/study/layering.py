@@ -135,16 +135,16 @@ def read_config(name: str) -> dict[str, Any]:
         ) from None
     if not isinstance(values, dict | None):
         raise FecgError(f"{name} holds no keys. Write `key: value`, one to a line.")
+    for key, value in dotted(values or {}).items():
+        if "\N{REPLACEMENT CHARACTER}" in f"{key}{value}":
+            raise FecgError(f"{name} has a letter in {key} that is not UTF-8. Save it as UTF-8.")
     return values or {}
 
 
 def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    """Bytes of another encoding do no harm in a comment, so they are marked and not refused."""
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
 
 
 class _Loader(yaml.SafeLoader):

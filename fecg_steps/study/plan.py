@@ -62,6 +62,11 @@ class Job:
     def path(self) -> Path:
         return self.out / self.output
 
+    @property
+    def scratch(self) -> Path:
+        """Where the parsed recording lies while workers share its leads."""
+        return self.out / layout.SCRATCH / f"{key_of(self.output)}{layout.STORE_SUFFIX}"
+
 
 class Plan:
     """`chains[combination][record][rule]` is a job. Combinations share those with equal keys."""

@@ -57,13 +57,21 @@ def test_a_bad_configuration_is_refused_in_one_line_before_any_job(tmp_path, ass
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_a_file_reads_the_same_however_an_editor_saved_it(tmp_path, encoding, newline):
     text = "out: 2024-05-01\nread:\n  leads: [Bauch é]\ncluster:\n"
     (tmp_path / "c.yaml").write_text(text, encoding=encoding, newline=newline)
     config = resolve(read_config(str(tmp_path / "c.yaml"))).config
     assert (config.out, config.read.leads) == ("2024-05-01", ("Bauch é",))
+
+
+def test_another_code_page_passes_in_a_comment_and_is_refused_in_a_value(tmp_path):
+    (tmp_path / "c.yaml").write_text("out: a  # é\n", encoding="cp1252")
+    assert read_config(str(tmp_path / "c.yaml")) == {"out": "a"}
+    (tmp_path / "c.yaml").write_text("out: é\n", encoding="cp1252")
+    with pytest.raises(FecgError, match="in out that is not UTF-8"):
+        read_config(str(tmp_path / "c.yaml"))
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import multiprocessing
 import multiprocessing.forkserver
+import multiprocessing.resource_tracker
 import os
 import pickle
 import queue
@@ -47,7 +48,8 @@ class Children(Backend):
         # The children's common parent imports the libraries once, while Snakemake loads here.
         _CONTEXT.set_forkserver_preload([name for rule in rules for name in job_modules(rule)])
         same_code = {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
-        with environment(ONE_THREAD | same_code):
+        multiprocessing.resource_tracker.ensure_running()
+        with _inherited(ONE_THREAD | same_code):
             multiprocessing.forkserver.ensure_running()
 
     def run(self, job: Job, *arguments: Any) -> None:
@@ -69,13 +71,15 @@ class Children(Backend):
 
 
 @contextmanager
-def environment(values: Mapping[str, str]) -> Iterator[None]:
-    """For the processes that start within."""
+def _inherited(values: Mapping[str, str]) -> Iterator[None]:
+    """What starts within gets this environment, and leaves Ctrl-C for the run to answer."""
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     before = {name: os.environ.get(name) for name in values}
     os.environ.update(values)
     try:
         yield
     finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         for name, value in before.items():
             if value is None:
                 del os.environ[name]
@@ -117,7 +121,6 @@ class _Child:
 
 
 def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the run's to answer.
     # The locks that libraries make then have no name, and a killed child leaves none behind.
     multiprocessing.set_start_method("fork", force=True)
     threading.Thread(target=_end_with_parent, daemon=True).start()

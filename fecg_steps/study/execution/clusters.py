@@ -75,6 +75,8 @@ def _local(workers: int, security: Security) -> LocalCluster:
         n_workers=workers,
         threads_per_worker=1,
         memory_limit=0,
+        # Ctrl-C is the run's to answer.
+        preload=["import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"],
         host=LOOPBACK,
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},

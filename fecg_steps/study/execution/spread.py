@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import secrets
+import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -38,6 +39,8 @@ class Spread(Backend):
         self._client, asked = clusters.connect(self._options, cores, self._out, self._held)
         self._expected = remote.Expected(remote.RELEASE, str(self._out), self._token, "")
         self._manned_at = time.monotonic()
+        if not self._count_threads():
+            print(f"Waiting up to {self._patience_s:g} s for a worker.", file=sys.stderr)
         while not self._count_threads():
             time.sleep(_POLL_S / 10)
         self._check_workers(self._expected._replace(an_input=str(an_input) * an_input.exists()))
@@ -56,6 +59,8 @@ class Spread(Backend):
             raise worker_died(job) from None
         finally:
             self._in_flight.discard(job.output)
+            if not job.inputs:
+                job.scratch.unlink(missing_ok=True)
 
     def close(self) -> None:
         with suppress(OSError):  # The scheduler may be gone already.

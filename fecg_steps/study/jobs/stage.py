@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import xarray as xr
@@ -12,7 +11,7 @@ import xarray as xr
 from fecg_steps.formats.reading import read_recording
 from fecg_steps.stages import datasets
 from fecg_steps.stages.graph import RECORD, STAGES
-from fecg_steps.study import layout, store
+from fecg_steps.study import store
 from fecg_steps.study.jobs import stored
 
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ def run(job: Job) -> None:
 def prepare(job: Job) -> list[str]:
     """The leads to share out. A recording is parsed once, and left where workers can read it."""
     if not job.inputs:
-        store.write(_scratch(job), _read(job), {})
+        store.write(job.scratch, _read(job), {})
     with _inputs(job, spread=True) as inputs:
         return datasets.stage_leads(inputs)
 
@@ -43,7 +42,6 @@ def join(job: Job, *shares: dict[str, Part]) -> None:
     parts = {lead: part for share in shares for lead, part in share.items()}
     with _inputs(job, spread=True) as inputs:
         stored.write(job, datasets.join_leads(STAGES[job.rule], inputs, parts), inputs)
-    _scratch(job).unlink(missing_ok=True)
 
 
 @contextmanager
@@ -52,7 +50,7 @@ def _inputs(job: Job, *, spread: bool) -> Iterator[dict[str, xr.Dataset]]:
         with stored.opened(job) as inputs:
             yield inputs
     else:
-        with store.read(_scratch(job)) if spread else _read(job) as record:
+        with store.read(job.scratch) if spread else _read(job) as record:
             yield {RECORD: record}
 
 
@@ -69,7 +67,3 @@ def _read(job: Job) -> xr.Dataset:
         "warnings": found.warnings,
     }
     return dataset
-
-
-def _scratch(job: Job) -> Path:
-    return job.out / layout.SCRATCH / job.key / (job.record + layout.STORE_SUFFIX)
