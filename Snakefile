@@ -15,6 +15,9 @@ include: "workflow/rules/fetal.smk"
 include: "workflow/rules/results.smk"
 
 
+study.prefer_later_rules()
+
+
 rule all:
     default_target: True
     input:

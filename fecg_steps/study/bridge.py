@@ -54,6 +54,11 @@ class Study:
 
         return inputs
 
+    def prefer_later_rules(self) -> None:
+        """Records are then finished one by one, and few hold stages that are not kept."""
+        for rank, rule in enumerate(self._workflow.rules):
+            rule.priority = rank
+
     def run(self, output: Any) -> None:
         self._run.execute(str(output[0]))
 

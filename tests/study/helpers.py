@@ -125,6 +125,11 @@ def started(command, log, **process):
         child.wait()
 
 
+def in_background(inputs, out, *options):
+    """`fecg run`, with what it prints in a file beside the output folder."""
+    return started([*FECG, "run", inputs, "--out", out, *options], out.with_suffix(".log"))
+
+
 def wait_for(condition):
     deadline = time.monotonic() + PATIENCE_S
     while not (found := condition()):

@@ -26,6 +26,7 @@ from tests.study.helpers import (
     sets,
     snapshot,
     stores,
+    table,
     write_record,
 )
 
@@ -162,6 +163,15 @@ def test_only_the_chosen_stages_are_kept_and_a_kept_one_is_not_computed_again(fi
         open_stage(tmp_path, "one", "fecg")
     stages = run(finished.inputs, tmp_path, *keep, *FEWER).stages
     assert (stages["preprocessed"], stages["fetal_beats"], stages["fecg"]) == (2, 0, 2)
+
+
+def test_the_joined_caches_of_a_split_study_need_no_stage(finished, tmp_path):
+    lean = sets(cache__keep="quality", exports__waveforms=False, report__records=False)
+    for name in ("one", "two"):
+        run(finished.inputs / name, tmp_path / name, *lean)
+        shutil.copytree(tmp_path / name / "cache", tmp_path / "all" / "cache", dirs_exist_ok=True)
+    assert run(finished.inputs, tmp_path / "all", *lean).jobs == each(["exports"], 2) + CLOSING
+    assert table(tmp_path / "all" / "summary.csv") == table(finished.out / "summary.csv")
 
 
 def test_pruning_removes_unused_stores_and_nothing_that_it_did_not_write(study, tmp_path):

@@ -14,11 +14,11 @@ import fecg_steps
 from fecg_steps.study.execution import remote
 from fecg_steps.study.execution.base import ClusterError
 from tests.study.helpers import (
-    FECG,
     PATIENCE_S,
     call,
     environment,
     has_ended,
+    in_background,
     listening_hosts,
     results,
     run,
@@ -57,10 +57,6 @@ def dask_cluster(folder, workers, **worker_process):
 
 def at(address):
     return sets(cluster__kind="address", cluster__address=address)
-
-
-def in_background(inputs, out, *options):
-    return started([*FECG, "run", inputs, "--out", out, *options], out.with_suffix(".log"))
 
 
 @pytest.fixture(scope="module")

@@ -11,30 +11,26 @@ from fecg_steps.study.ledger import Ledger
 from tests.study.helpers import (
     AFTER_STAGES,
     CLOSING,
-    FECG,
     PATIENCE_S,
     STAGES,
     each,
+    environment,
     fecg,
     flip_byte,
     has_ended,
+    in_background,
     listening_hosts,
     results,
     run,
     run_apart,
     sets,
     snapshot,
-    started,
     stores,
     table,
     wait_for,
     wait_for_store,
     write_record,
 )
-
-
-def running(inputs, out, *options):
-    return started([*FECG, "run", inputs, "--out", out, *options], out.with_suffix(".log"))
 
 
 @pytest.mark.parametrize(
@@ -49,7 +45,7 @@ def running(inputs, out, *options):
 )
 def test_the_same_command_carries_on_after_a_kill(longer, tmp_path, number, cores, stage):
     out = tmp_path / "out"
-    with running(longer.inputs, out, "--cores", cores) as process:
+    with in_background(longer.inputs, out, "--cores", cores) as process:
         wait_for_store(process, out, stage)
         children = process.children(recursive=True)
         # A terminal sends Ctrl-C to the whole group.
@@ -68,7 +64,7 @@ def test_the_same_command_carries_on_after_a_kill(longer, tmp_path, number, core
 
 def test_a_child_that_dies_costs_a_retry_and_no_port_is_opened(longer, tmp_path):
     out = tmp_path / "out"
-    with running(longer.inputs, out, "--cores", 2) as process:
+    with in_background(longer.inputs, out, "--cores", 2) as process:
         wait_for_store(process, out, "maecg")
         assert listening_hosts(process) == []
         workers = [worker for child in process.children() for worker in child.children()]
@@ -79,7 +75,7 @@ def test_a_child_that_dies_costs_a_retry_and_no_port_is_opened(longer, tmp_path)
 
 def test_a_second_run_is_refused_while_the_first_lives(longer, tmp_path):
     out = tmp_path / "out"
-    with running(longer.inputs, out, "--cores", 1) as process:
+    with in_background(longer.inputs, out, "--cores", 1) as process:
         wait_for_store(process, out, "preprocessed")
         process.suspend()
         assert "Another run is using" in run(longer.inputs, out, status=1).text
@@ -116,7 +112,7 @@ def test_a_record_that_turns_corrupt_loses_its_earlier_results(study):
 
 def test_a_record_that_changes_during_the_run_is_not_stored_under_its_old_key(longer, tmp_path):
     inputs, out = shutil.copytree(longer.inputs, tmp_path / "in"), tmp_path / "out"
-    with running(inputs, out, "--cores", 1) as process:
+    with in_background(inputs, out, "--cores", 1) as process:
         wait_for(lambda: (out / ".fecg" / "plan.json").exists())
         process.suspend()
         read = {path.name.partition(".")[0] for path in stores(out)}
@@ -162,12 +158,26 @@ def test_a_failed_write_leaves_nothing_that_passes_for_a_result(study):
 
     before, fewer = set(stores(study.out)), sets(fetal__waveform__neighbours=5)
     (study.out / "logs" / "snakemake.log").unlink()
-    ran = run_apart(*study, *fewer, *sets(report__enabled=False), status=1, preexec_fn=small_files)
+    # Python would keep a compiled module that the limit has cut.
+    limited = {"preexec_fn": small_files, "env": environment() | {"PYTHONDONTWRITEBYTECODE": "1"}}
+    ran = run_apart(*study, *fewer, *sets(report__enabled=False), status=1, **limited)
     assert "fecg could not write" in ran.text
     assert [row["status"] for row in table(study.out / "summary.csv")] == ["failed", "failed"]
     assert set(stores(study.out)) == before
     assert not [*study.out.glob("records/*"), *study.out.rglob("*.partial")]
     assert run(*study, *fewer).stages["fecg"] == 2
+
+
+def test_a_fault_in_a_page_is_reported_and_costs_no_result(study, monkeypatch):
+    before = results(study.out)
+    (study.out / "records" / "one" / "report.html").unlink()
+    monkeypatch.setattr("fecg_steps.study.jobs.record_page.write_record_page", lambda *_: 1 / 0)
+    assert "one: no page: record_page met a fault" in run(*study, status=1).text
+    assert "failed" not in {row["status"] for row in table(study.out / "summary.csv")}
+    assert "1 / 0" in (study.out / "logs" / "snakemake.log").read_text()
+    monkeypatch.undo()
+    assert run(*study).jobs == each(["record_page"]) + CLOSING
+    assert results(study.out) == before
 
 
 def test_a_record_that_is_no_longer_an_input_leaves_only_the_users_own_files(study):

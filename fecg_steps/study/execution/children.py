@@ -5,6 +5,7 @@ Threads would share one interpreter lock with Snakemake, xarray and the exports.
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import multiprocessing.forkserver
 import multiprocessing.resource_tracker
@@ -121,6 +122,7 @@ class _Child:
 
 
 def _serve(pipe: Connection) -> None:
+    gc.freeze()  # The collector would copy the libraries' memory, which all children share.
     # The locks that libraries make then have no name, and a killed child leaves none behind.
     multiprocessing.set_start_method("fork", force=True)
     threading.Thread(target=_end_with_parent, daemon=True).start()
