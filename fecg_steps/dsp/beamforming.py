@@ -26,10 +26,14 @@ _ICA_SAMPLES = 30_000
 
 
 class Beam(NamedTuple):
-    """`x` comes from a mix that follows the noise; `weights` is the best mix that stays fixed."""
+    """`x` comes from a mix that follows the noise; `weights` is the best mix that stays fixed.
+
+    `power` is the sum of the leads' own, each weighed by how well it shows the heart.
+    """
 
     x: Signal
     weights: Floats
+    power: Signal
 
 
 class Array:
@@ -38,7 +42,7 @@ class Array:
     def __init__(self, x: Signal, gaps: Mask, band_hz: tuple[float, float]) -> None:
         n_leads, self._length = x.shape
         self._n_blocks = -(-self._length // _BLOCK)
-        self.gap = gaps.all(axis=0)
+        self.gap: Mask = np.logical_and.reduce(gaps)
         # All three are padded: by _HALF before, and by that and the rest of a block after.
         shape = (n_leads, self._n_blocks * _BLOCK + 2 * _HALF)
         self._x, self._band, self._weight = np.zeros((3, *shape), np.float32)
@@ -64,7 +68,7 @@ class Array:
         """The mix for the heart with these beats. No block's own beats shape its signature."""
         sums, weights = self._beat_sums(beats)
         fade = np.float32(np.exp(-_BLOCK / SCENE_HZ / _SIGNATURE_S))
-        local = _fading(sums, fade) / np.maximum(_fading(weights, fade), np.float32(1e-20))
+        local = np.divide(_fading(sums, fade), np.maximum(_fading(weights, fade), 1e-20))
         overall = sums.sum(axis=0) / np.maximum(weights.sum(axis=0), np.float32(1e-20))
         noise = self._band.copy()
         _subtract(noise, local, beats, _BLOCK)
@@ -75,10 +79,12 @@ class Array:
         mixes = _least_variance(covariances, (local @ wave) * self._serves)
         fixed = _least_variance(usual, overall @ wave)
         x = _mix(self._x[:, _HALF:], mixes.astype(np.float32), _BLOCK)[: self._length]
-        return Beam(x / np.float32(filters.rms(x) or 1), fixed * self._scales)
+        shown = np.einsum("ij,ij->i", overall, overall) ** 2
+        power = np.einsum("i,ij,ij->j", shown, self._x, self._x)[_HALF : _HALF + self._length]
+        return Beam(x / np.float32(filters.rms(x) or 1), fixed * self._scales, power)
 
     def components(self, count: int) -> list[Signal]:
-        """The most pulse-like independent components, by symmetric FastICA on skewness and peaks."""
+        """The most pulse-like independent components, by symmetric FastICA."""
         levelled = self._band / np.sqrt(1 / np.maximum(self._weight, 1e-3).mean(axis=0))
         sample = levelled[:, :: self._length // _ICA_SAMPLES + 1].astype(np.float64)
         powers, axes = np.linalg.eigh(sample @ sample.T / sample.shape[1])

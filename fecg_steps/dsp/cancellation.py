@@ -1,4 +1,4 @@
-"""Closer estimates of each beat of a heart that is to be subtracted, and the classical baselines."""
+"""Closer estimates of a heart that is to be subtracted, and the classical baselines."""
 
 import numpy as np
 

@@ -17,7 +17,7 @@ _HUM_RATIO = 5.0
 _CLIP_S = 0.008
 # Silence is sought in cells of this length, and lasts longer than any heart's interval.
 _CELL_S = 0.05
-_SILENCE_S = 2.0
+SILENCE_S = 2.0
 # Its peaks stay below this share of the lead's usual ones, and within this many times its own RMS.
 _SILENT_SHARE = 0.08
 _CREST = 4.5
@@ -90,7 +90,7 @@ def silent_spans(x: Signal, fs_hz: float) -> Indices:
     """Where a signal without baseline or hum falls to a faint, even hiss: an electrode is off."""
     cell = round(_CELL_S * fs_hz)
     cells = x[: len(x) // cell * cell].reshape(-1, cell)
-    width = round(_SILENCE_S / _CELL_S)
+    width = round(SILENCE_S / _CELL_S)
     peaks = sliding_window_view(np.maximum(cells.max(axis=1), -cells.min(axis=1)), width).max(
         axis=1
     )

@@ -16,10 +16,12 @@ from fecg_steps.dsp.scene import SCENE_HZ, Scene
 # Spread of a beat's gain, and the t distribution's degrees of freedom.
 _GAIN_SD = 0.2
 _TAILS = 16.0
-# The evidence against a beat is bounded: weakly where nothing at all is seen, and closely where
-# there is as much energy as a beat has, which may be a beat of another shape.
-_ABSENT = -14.0
-_MISSHAPEN = -2.0
+# The evidence against a beat is bounded. The bound is loose where nothing at all is seen. It is
+# close where there is this share of a beat's bulk, which may be a beat of another shape, and this
+# near a cancelled complex, which may have taken the beat with it.
+_ABSENT, _UNKNOWN = -14.0, -2.0
+_BULK_SHARE = (0.05, 0.25)
+_HIDDEN_S = 0.04
 # A template is renewed this often, and at least this many times in a record.
 _BLOCK_S = 2.5
 _LEAST_BLOCKS = 6
@@ -28,15 +30,18 @@ _OUTLIER = 2.0
 
 
 class Detector(NamedTuple):
-    """A scene under a filter of `taps`. Its first two arrays are padded by `half` at both ends.
+    """A scene under the whitening filter `taps`. Its first two arrays are padded by `half`.
 
-    `ceiling` bounds a template's energy against the noise: no heart repeats itself exactly, so
-    even the quietest lead does not make a poor match certain.
+    `energy` is that of the whitened signal under a template, against the noise; `bulk` that of the
+    signal as it is. `ceiling` bounds a template's energy: no heart repeats itself exactly, so even
+    the quietest lead does not make a poor match certain.
     """
 
     weighted: Signal
     weight: Signal
     energy: Signal
+    bulk: Signal
+    hidden: Indices
     taps: Signal
     half: int
     block: int
@@ -53,7 +58,11 @@ def detector(scene: Scene, *, half_s: float, whiten: bool, ceiling: float) -> De
     weighted[:] = x * weight
     energy = running_mean(weighted * x, half) * np.float32(2 * half + 1)
     block = min(round(_BLOCK_S * SCENE_HZ), len(x) // _LEAST_BLOCKS + 1)
-    return Detector(padded[0], padded[1], energy, taps, half, block, ceiling)
+    power = scene.x * scene.x if scene.power is None else scene.power
+    bulk = running_mean(running_mean(power, half // 2), half // 2)
+    reach = round(_HIDDEN_S * SCENE_HZ)
+    hidden = np.clip(scene.cancelled[:, None] + np.arange(-reach, reach + 1), 0, len(x) - 1)
+    return Detector(padded[0], padded[1], energy, bulk, hidden, taps, half, block, ceiling)
 
 
 def templates(seen: Detector, beats: Indices, memory_s: float) -> Signal:
@@ -63,23 +72,43 @@ def templates(seen: Detector, beats: Indices, memory_s: float) -> Signal:
     """
     n_blocks = -(-len(seen.energy) // seen.block)
     energies = seen.energy[beats]
-    typical = np.sort(energies)[len(beats) // 2] + np.float32(1e-9) if len(beats) else 1
-    trust = 1 / np.maximum(energies / (np.float32(_OUTLIER) * typical), 1)
+    typical = _middle(energies) + 1e-9 if len(beats) else 1
+    trust = 1 / np.maximum(energies / np.float32(_OUTLIER * typical), 1)
     fade = np.float32(np.exp(-seen.block / SCENE_HZ / memory_s))
     sums, weights = (
         from_others(block_sums(x, beats, trust, 2 * seen.half + 1, seen.block, n_blocks), fade)
         for x in (seen.weighted, seen.weight)
     )
-    return sums / np.maximum(weights, np.float32(1e-20))
+    return np.divide(sums, np.maximum(weights, np.float32(1e-20)))
 
 
 def evidence(seen: Detector, shapes: Signal) -> Signal:
     """The log-likelihood ratio at each sample, given a template for each block."""
     match, strength = _correlate(seen.weighted, seen.weight, shapes, seen.block)
     n_taps = shapes.shape[1]
-    floor = _compare(match, strength, seen.energy, n_taps, seen.ceiling)
-    ratio = np.float32(-(_TAILS + n_taps) / 2) * np.log(match) - np.log(strength) / 2
-    return np.maximum(ratio, floor, out=ratio)
+    _compare(match, strength, seen.energy, n_taps, seen.ceiling)
+    ratio = np.log(match, out=match)
+    ratio *= -(_TAILS + n_taps) / 2
+    ratio -= np.log(strength) / 2
+    return ratio
+
+
+def evidence_like(seen: Detector, beats: Indices, memory_s: float) -> Signal:
+    """The evidence for a beat like these, allowing for ectopic ones of another shape."""
+    ratio = evidence(seen, templates(seen, beats, memory_s))
+    if len(beats):
+        # Half of the noise stays in, so that a noisy lead never shows that a beat is absent.
+        base = _middle(seen.bulk[::25]) / 2
+        none, some = base + np.multiply(_BULK_SHARE, max(_middle(seen.bulk[beats]) - base, base))
+        present = (seen.bulk - np.float32(none)) / np.float32(max(some - none, 1e-20))
+        bound = np.float32(_ABSENT) + np.float32(_UNKNOWN - _ABSENT) * present.clip(0, 1)
+        bound[seen.hidden] = _UNKNOWN
+        np.maximum(ratio, bound, out=ratio)
+    return ratio
+
+
+def _middle(values: Signal) -> float:
+    return float(np.sort(values)[len(values) // 2])
 
 
 @kernel
@@ -128,14 +157,11 @@ def _correlate(
 
 
 @kernel
-def _compare(
-    match: Signal, strength: Signal, energy: Signal, n_taps: int, ceiling: float
-) -> Signal:
-    """Turns `match` into the share of the energy that a beat leaves unexplained, and `strength`
-    into what the freedom of its gain costs. Returns the least evidence of each sample.
+def _compare(match: Signal, strength: Signal, energy: Signal, n_taps: int, ceiling: float) -> None:
+    """Turn `match` into the share of the energy that a beat leaves unexplained, and `strength`
+    into what the freedom of its gain costs.
     """
     one, firmness = np.float32(1), np.float32(_GAIN_SD**-2)
-    floor = np.empty(len(match), np.float32)
     for t in range(len(match)):
         kept = one / (one + strength[t] / np.float32(ceiling))
         own, excess = kept * strength[t], kept * (energy[t] - np.float32(n_taps))
@@ -143,6 +169,3 @@ def _compare(
         total = excess + np.float32(n_taps + _TAILS)
         match[t] = max(one - (explained - firmness) / total, np.float32(1e-3))
         strength[t] = one + own / firmness
-        present = min(max(np.float32(3) * excess / (own + one), np.float32(0)), one)
-        floor[t] = np.float32(_ABSENT) + present * np.float32(_MISSHAPEN - _ABSENT)
-    return floor

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fecg_steps.dsp import shape, whitening
-from fecg_steps.dsp.evidence import Detector, detector, evidence, templates
+from fecg_steps.dsp.evidence import Detector, detector, evidence, evidence_like, templates
 from fecg_steps.dsp.kernels import Floats, Indices, Signal
 from fecg_steps.dsp.rhythm import Rhythm, follow
 from fecg_steps.dsp.scene import SCENE_HZ, Scene
@@ -14,6 +14,9 @@ from fecg_steps.dsp.segments import cut
 
 # Both hearts are followed over this whole range, since either may be the one found first.
 RANGE_BPM = (36, 256)
+
+# Later rounds reach this many times beyond the rates found so far, enough for a premature beat.
+_LATER_REACH = 1.45
 
 # Templates first span minutes, so that they cannot slide from one heart to the other, and in the
 # end follow the shape as the fetus moves.
@@ -29,33 +32,33 @@ _CONVINCING = 6.0
 # Stock complexes for a lead too faint to give its own: their width, and their energy against noise.
 _STOCK_WIDTH_S = 0.007
 _STOCK_STRENGTH = 3.0
-# Rates this far, as a logarithm, outside the usual ones cost all of `Model.unusual`.
-_UNUSUAL_SPAN = 0.3
-PW = 0.3
-BEAT = 0.0
-FIRST = 0.5
+# The cost of a second at the edge of the usual rates, and further cost of one well outside them.
+_AT_EDGE, _OUTSIDE = 0.6, 1.0
+# "Well outside", as a logarithm of the rate.
+_OUTSIDE_SPAN = 0.3
 
 
 class Model(NamedTuple):
     """What is expected of a heart.
 
     `half_s`, `whiten` and `ceiling` shape its detector. Its intervals change by at least
-    1 / `stiffest` of their length on average. A second at an unusual rate costs `unusual`.
+    1 / `stiffest` of their length on average.
     """
 
     half_s: float
     whiten: bool
     ceiling: float
     stiffest: float
-    unusual: float
 
     def detector(self, scene: Scene) -> Detector:
         return detector(scene, half_s=self.half_s, whiten=self.whiten, ceiling=self.ceiling)
 
 
 # The larger heart is told by its size, so it is not whitened, and a small complex does not match.
-DOMINANT = Model(half_s=0.08, whiten=False, ceiling=40.0, stiffest=30.0, unusual=1.0)
-FAINT = Model(half_s=0.048, whiten=True, ceiling=200.0, stiffest=200.0, unusual=1.0)
+DOMINANT = Model(half_s=0.08, whiten=False, ceiling=40.0, stiffest=30.0)
+FAINT = Model(half_s=0.048, whiten=True, ceiling=200.0, stiffest=200.0)
+# This one's template holds the T wave together with the QRS complex.
+WHOLE_BEAT = FAINT._replace(half_s=0.12)
 
 
 class Track(NamedTuple):
@@ -74,18 +77,18 @@ class Tracker:
         self._model = model
         self._usual_bpm = usual_bpm
         self._seen = model.detector(scene)
-        self._prior = _prior(usual_bpm, model.unusual, PW, BEAT)
+        self._prior = _prior(usual_bpm)
 
     def run(self, rough: Indices, *, rounds: int, search: bool = False) -> Track:
         """With `search`, an unconvincing first round meets rivals from other starts."""
-        best = self._round(self._aligned(rough), FIRST * self._model.stiffest, RANGE_BPM)
+        best = self._round(self._aligned(rough), self._model.stiffest / 2, RANGE_BPM)
         if search and best.score < _CONVINCING * len(best.beats):
             best = max([best, *self._rivals(best)], key=lambda track: track.score)
         for left in reversed(range(rounds - 1)):
             beats = best.beats + shape.offset_to_qrs(self._x, best.beats)
             beats = beats[(beats >= 0) & (beats < len(self._x))]
             memory_s = LONG_MEMORY_S if left else SHORT_MEMORY_S
-            best = self._round(beats, self._stiffness(beats), RANGE_BPM, memory_s)
+            best = self._round(beats, self._stiffness(beats), _around(beats), memory_s)
         return best
 
     def _round(
@@ -95,7 +98,7 @@ class Tracker:
         band_bpm: tuple[float, float],
         memory_s: float = LONG_MEMORY_S,
     ) -> Track:
-        ratio = evidence(self._seen, templates(self._seen, beats, memory_s))
+        ratio = evidence_like(self._seen, beats, memory_s)
         return self._follow(ratio, stiffness, jump_cost(ratio[beats]), band_bpm)
 
     def _follow(
@@ -106,7 +109,7 @@ class Tracker:
         beats = follow(ratio, Rhythm(shortest, prior, stiffness, jump))
         intervals = np.minimum(np.diff(beats), len(self._prior) - 1)
         score = ratio[beats].sum() - rhythm_costs(beats, self._stiffness(beats), jump).sum()
-        return Track(beats, ratio, float(score - (self._prior[intervals] - BEAT).sum()))
+        return Track(beats, ratio, float(score - self._prior[intervals].sum()))
 
     def _aligned(self, beats: Indices) -> Indices:
         offsets = np.arange(-round(_ALIGN_S * SCENE_HZ), round(_ALIGN_S * SCENE_HZ) + 1)
@@ -133,7 +136,7 @@ class Tracker:
         halved = pairs[np.arange(len(pairs)), first.evidence[pairs].argmax(axis=1)]
         return [
             self._round(stock.beats, self._stiffness(stock.beats), band_bpm),
-            self._round(halved, FIRST * stiffest, (45, low)),
+            self._round(halved, stiffest / 2, (0.4 * low, low)),
         ]
 
     def _stock_templates(self) -> list[Signal]:
@@ -143,14 +146,21 @@ class Tracker:
         weight = np.median(seen.weight[:: SCENE_HZ // 10]) or seen.weight.max() or 1
         stock = []
         for polynomial in (1 - t * t, t):
-            wave = whitening.apply(seen.taps, polynomial * np.exp(-t * t / 2))
+            wave = whitening.apply(seen.taps, (polynomial * np.exp(-t * t / 2)).astype(np.float32))
             wave *= np.sqrt(_STOCK_STRENGTH / (weight * (wave @ wave)))
-            shapes = np.tile(wave.astype(np.float32), (-(-len(seen.energy) // seen.block), 1))
+            shapes = np.tile(wave, (-(-len(seen.energy) // seen.block), 1))
             stock += [shapes, -shapes]
         return stock
 
     def _stiffness(self, beats: Indices) -> float:
         return stiffness_of(beats, self._model.stiffest)
+
+
+def _around(beats: Indices) -> tuple[float, float]:
+    if len(beats) < 2:
+        return RANGE_BPM
+    rates_bpm = 60 * SCENE_HZ / np.diff(beats)
+    return rates_bpm.min() / _LATER_REACH, rates_bpm.max() * _LATER_REACH
 
 
 def stiffness_of(beats: Indices, stiffest: float) -> float:
@@ -184,11 +194,11 @@ def _interval(bpm: float) -> int:
 
 
 @lru_cache(maxsize=16)
-def _prior(usual_bpm: tuple[float, float], unusual: float, PW, BEAT) -> Signal:
+def _prior(usual_bpm: tuple[float, float]) -> Signal:
     """The cost of each interval, by its length in samples."""
     seconds = np.maximum(np.arange(_interval(RANGE_BPM[0]) + 1), 1) / SCENE_HZ
     low, high = np.log(usual_bpm)
     away = np.abs(np.log(60 / seconds) - (low + high) / 2)
-    inside = PW * np.minimum(away / ((high - low) / 2), 1) ** 2 * 2
-    outside = np.clip((away - (high - low) / 2) / _UNUSUAL_SPAN, 0, 1)
-    return (BEAT + unusual * (inside + outside) * seconds).astype(np.float32)
+    inside = np.minimum(away / ((high - low) / 2), 1) ** 2
+    outside = np.clip((away - (high - low) / 2) / _OUTSIDE_SPAN, 0, 1)
+    return ((_AT_EDGE * inside + _OUTSIDE * outside) * seconds).astype(np.float32)

@@ -62,6 +62,7 @@ def _follow(
 ) -> Indices:
     """Viterbi over (beat, interval). The cost of a change is a distance, so two sweeps find it."""
     n, n_rows = len(evidence), len(prior)
+    # The compiler vectorises a short loop only if it does not know its length.
     lanes = min(shortest // 8 * 8, _LANES)
     n_blocks = (n + lanes - 1) // lanes
     padded = np.zeros(n_blocks * lanes, np.float32)

@@ -16,7 +16,7 @@ _TEMPLATE_BEATS = 30
 _REACH = 0.5
 # A second heart must be followed for this share of its beats, and keep step for less than this.
 _FOLLOWED = 0.5
-_IN_STEP = 0.4
+_IN_STEP = 0.25
 _FETAL_BPM = (110.0, 180.0)
 
 
@@ -31,7 +31,7 @@ def sharp_beats(scene: Scene, beats: Indices) -> Indices:
 
 def peel(scene: Scene, sharp: Indices) -> Scene:
     """The scene without the heart that these beats belong to."""
-    beats = Tracker(scene, FAINT, _FETAL_BPM).run(sharp, rounds=3).beats
+    beats = Tracker(scene, FAINT, _FETAL_BPM).run(sharp, rounds=2).beats
     return Scene(scene.x - _mean_beats(scene.x, beats), scene.gap, beats)
 
 

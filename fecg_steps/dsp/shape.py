@@ -7,6 +7,8 @@ from fecg_steps.dsp.kernels import Floats, Indices, Signal
 from fecg_steps.dsp.scene import SCENE_HZ
 from fecg_steps.dsp.segments import cut, typical_interval
 
+# No fetal QRS complex is as blunt as this; a T wave, an artefact or an adult's complex may be.
+BLUNT_HZ = 17.0
 # A complex is measured under a taper of this half-length.
 _HALF = round(0.08 * SCENE_HZ)
 # The local complex fades over this many beats on either side.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecg_steps.dsp.evidence import evidence, templates
+from fecg_steps.dsp.evidence import evidence, evidence_like, templates
 from fecg_steps.dsp.kernels import Floats, Indices, Mask, Signal, kernel
 from fecg_steps.dsp.refinement import (
     SHORT_MEMORY_S,
@@ -20,15 +20,15 @@ from fecg_steps.dsp.refinement import (
 from fecg_steps.dsp.scene import SCENE_HZ, Scene
 from fecg_steps.dsp.segments import cut
 
-# The best track through pure noise scores less than this per beat.
-_CHANCE = 0.6
+# The best track through pure noise scores about −1 a beat. A heart must score more than this.
+_CHANCE = 0.25
 # What one beat can count for or against, so that a few artefacts do not make a heart.
 _MOST = 5.0
 # The cost of passing from a lost stretch to a followed one, or back.
-_SWITCH = 9.0
+_SWITCH = 11.0
 # A track is a heart's if this share of its beats is followed, or this many.
 _HEART_SHARE = 0.25
-_HEART_BEATS = 300
+_HEART_BEATS = 1000
 # A beat is seen if its own evidence, and the mean with its two neighbours, reach these.
 _OWN = -1.0
 _AMONG_THREE = 0.5
@@ -40,8 +40,10 @@ _APART_S = 0.16
 
 
 class Trust(NamedTuple):
-    """For each beat: its evidence, what it adds to the track's likelihood, the probability that the
-    track is on a heart there, and whether it shows by itself, with no complex passed over beside it.
+    """For each beat: its evidence, and what it adds to the track's log-likelihood.
+
+    `followed` is the probability that the track is on a heart there. A beat is `clear` if it shows
+    by itself, and no complex like it was passed over just before or after it.
     """
 
     evidence: Signal
@@ -59,8 +61,12 @@ class Trust(NamedTuple):
 
     @property
     def is_heart(self) -> bool:
-        """Whether enough beats are followed to say that there is a heart at all."""
-        return self.share > _HEART_SHARE or self.followed.sum() > _HEART_BEATS
+        return is_heart(self.followed)
+
+
+def is_heart(followed: Floats) -> bool:
+    """Whether enough beats are followed to say that there is a heart at all."""
+    return bool(followed.sum() > min(_HEART_SHARE * len(followed), _HEART_BEATS))
 
 
 def judge(scene: Scene, beats: Indices, model: Model) -> Trust:
@@ -72,7 +78,7 @@ def judge(scene: Scene, beats: Indices, model: Model) -> Trust:
     near = np.arange(-1, 2)
     around = cut(evidence(seen, templates(seen, beats, SHORT_MEMORY_S)), beats, near)
     beats = np.clip(beats + near[around.argmax(axis=1)], 0, len(scene.x) - 1)
-    ratio = evidence(seen, templates(seen, beats, SHORT_MEMORY_S))
+    ratio = evidence_like(seen, beats, SHORT_MEMORY_S)
     own = ratio[beats]
 
     between = _highest_between(ratio, beats, round(_APART_S * SCENE_HZ))
@@ -96,7 +102,7 @@ def _highest_between(ratio: Signal, beats: Indices, apart: int) -> Signal:
 
 @kernel
 def _followed(score: Floats, switch: float) -> Floats:
-    """The posterior of a two-state chain. It enters the record lost, so short luck is not enough."""
+    """The posterior of a two-state chain. It starts out lost, so brief luck is not enough."""
     n = len(score)
     odds = np.zeros(n)
     change = np.exp(-switch)

@@ -45,7 +45,7 @@ def noise_level(x: Signal, fs_hz: float) -> Signal:
 
 def precision(x: Signal, fs_hz: float, cancelled: Indices, gap: Mask) -> Signal:
     """The reciprocal of the noise's variance: lower around `cancelled` beats, and 0 in a gap."""
-    weight = 1 / noise_level(x, fs_hz)
+    weight = np.reciprocal(noise_level(x, fs_hz))
     if len(cancelled) > 2:
         half = round(_RESIDUE_S * fs_hz)
         offsets = np.arange(-half, half + 1)
@@ -55,6 +55,6 @@ def precision(x: Signal, fs_hz: float, cancelled: Indices, gap: Mask) -> Signal:
             running_mean(profile**2 * _GAUSSIAN, 1), 1
         )
         excess = excess[half:-half]
-        weight = 1 / (noise_level(x / np.sqrt(excess), fs_hz) * excess)
+        weight = np.reciprocal(noise_level(np.divide(x, np.sqrt(excess)), fs_hz) * excess)
     weight[gap] = 0
     return weight

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fecg_steps.dsp import second_look
+from fecg_steps.dsp import second_look, shape
 from fecg_steps.dsp.kernels import Floats, Indices, Mask, Signal
-from fecg_steps.dsp.refinement import DOMINANT, FAINT, Model, Track, Tracker
+from fecg_steps.dsp.refinement import DOMINANT, FAINT, WHOLE_BEAT, Model, Track, Tracker
 from fecg_steps.dsp.scene import SCENE_HZ, Scene, energy, scene_of, to_peaks
 from fecg_steps.dsp.tracking import track_peaks
 from fecg_steps.stages import _curve, _transform
@@ -38,7 +38,10 @@ def fetal(
     if not heart.beats.refinements:
         return _on_curve(x, fs_hz, gap, curve, heart)
     scene = scene_of(x, fs_hz, gap, cancelled)
-    return peaks(x, fs_hz, gap, refine(scene, curve, heart, FAINT, search=heart.beats.search))
+    track = refine(scene, curve, heart, FAINT, search=heart.beats.search)
+    if shape.pitch_hz(scene.x, track.beats) < shape.BLUNT_HZ:  # The T wave led the way.
+        track = Tracker(scene, WHOLE_BEAT, heart.beats.usual_bpm).run(track.beats, rounds=3)
+    return peaks(x, fs_hz, gap, track)
 
 
 def refine(

@@ -127,6 +127,7 @@ def assemble(
                 "units": input_unit if variable.units == INPUT_UNIT else variable.units,
                 "long_name": variable.long_name,
             },
+            fastpath=True,
         )
         for name, variable in variables.items()
         if name in first

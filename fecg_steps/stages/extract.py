@@ -105,9 +105,9 @@ def _checked(signal: ArrayLike, fs: float) -> tuple[NDArray[Any], float]:
             f"The signal has shape {samples.shape}: more leads than samples. "
             "Give (leads, time), by transposing it."
         )
-    check_shape("The signal", *samples.shape, fs_hz)
+    check_shape("The signal", len(samples), samples.shape[1], fs_hz)
     if isinstance(signal, np.ma.MaskedArray):
-        samples = np.atleast_2d(signal.astype(np.float64).filled(np.nan))
+        samples = np.where(np.ma.getmaskarray(signal), np.nan, samples)
     return samples if samples.dtype.kind == "f" else samples.astype(np.float64), fs_hz
 
 

@@ -32,7 +32,8 @@ def compute(
         weight = options.maternal_weight if options.suppress_maternal else 1
     frame_s, frequency_hz = source["frame"], source["frequency"]
     if weight < 1:
-        mother_hz = np.interp(frame_s, maternal_ihr["frame"], maternal_ihr["maternal_ihr"]) / 60
+        curve_hz = maternal_ihr["maternal_ihr"] / 60
+        mother_hz = np.asarray(np.interp(frame_s, maternal_ihr["frame"], curve_hz))
         magnitude = weigh_down(
             magnitude, frequency_hz, mother_hz, width_hz=options.maternal_width_hz, weight=weight
         )

@@ -42,7 +42,8 @@ def compute(
     best = int(np.argmax([_merit(Scene.of(x[i], gaps[i]), tracks[i]) for i in range(len(leads))]))
 
     array = Array(x, gaps, settings.maternal.tfr.filter_hz)
-    scene = Scene(array.beam(tracks[best]).x, array.gap)
+    beam = array.beam(tracks[best])
+    scene = Scene(beam.x, array.gap, power=beam.power)
     track = Tracker(scene, DOMINANT, settings.maternal.beats.usual_bpm).run(tracks[best], rounds=1)
     source = preprocessed[leads[best]]
     fs_hz = source["fs_hz"]

@@ -17,8 +17,8 @@ from fecg_steps.dsp.kernels import Floats, Indices, Signal
 from fecg_steps.dsp.refinement import FAINT, Track, Tracker
 from fecg_steps.dsp.scene import SCENE_HZ, Scene, to_scene
 from fecg_steps.dsp.trust import judge
-from fecg_steps.stages import _beats, _curve, _transform, fetal_ihr, fetal_tfr, maecg, preprocessed
-from fecg_steps.stages import rough_fecg as rough_stage
+from fecg_steps.stages import _beats, _curve, _transform, fetal_ihr, fetal_tfr, maecg, rough_fecg
+from fecg_steps.stages import preprocessed as first_stage
 from fecg_steps.stages._scenes import scene_beats, scene_gap, scene_signal
 from fecg_steps.stages.variables import FUSED, Arrays, Part, Variable, beats, samples
 
@@ -26,9 +26,9 @@ if TYPE_CHECKING:
     from fecg_steps.stages.settings import Fetal, Settings
 
 VARIABLES = {
-    **preprocessed.VARIABLES,
+    **first_stage.VARIABLES,
     **maecg.VARIABLES,
-    **rough_stage.VARIABLES,
+    **rough_fecg.VARIABLES,
     **fetal_tfr.VARIABLES,
     **fetal_ihr.VARIABLES,
     "maternal_beats": beats("maternal"),
@@ -87,7 +87,7 @@ def compute(
         "weights": weights,
         "maternal_beam": Array(x, gaps, settings.maternal.tfr.filter_hz).beam(mother).x,
         "fetal_beam": beam.x,
-        "fetal_odds": _odds(x, rough, mother, track.beats),
+        "fetal_odds": _odds(x[source], rough, mother, track.beats),
         "maternal_source": leads[source],
     }
     return {FUSED: part}
@@ -100,7 +100,9 @@ def _follow(
 
     def renewed(start: Indices, rounds: int) -> tuple[Beam, Track]:
         beam = array.beam(start)
-        tracker = Tracker(Scene(beam.x, array.gap, mother), FAINT, heart.beats.usual_bpm)
+        tracker = Tracker(
+            Scene(beam.x, array.gap, mother, beam.power), FAINT, heart.beats.usual_bpm
+        )
         return beam, tracker.run(start, rounds=rounds)
 
     def merit(candidate: tuple[Beam, Track]) -> float:
@@ -132,7 +134,7 @@ def _mixed(weights: Floats, inputs: list[Arrays], cancelled: list[Arrays]) -> Pa
             np.add, (np.float32(w) * x[name] for w, x in zip(weights, leads, strict=True))
         )
 
-    part = {name: mix(inputs, name) for name in ("preprocessed", "slow") if name in inputs[0]}
+    part: Part = {name: mix(inputs, name) for name in ("preprocessed", "slow") if name in inputs[0]}
     part["rough_fecg"] = mix(cancelled, "rough_fecg")
     part["maecg"] = part["preprocessed"] - part["rough_fecg"]
     for name in ("gap", "missing"):
@@ -144,9 +146,7 @@ def _mixed(weights: Floats, inputs: list[Arrays], cancelled: list[Arrays]) -> Pa
 
 
 def _odds(x: Signal, rough: Signal, mother: Indices, fetus: Indices) -> float:
-    """Each heart is seen in the lead where it is largest. Sizes are compared within that lead."""
-    sizes = [shape.height(row, fetus) / (np.abs(row).mean() or np.inf) for row in rough]
-    lead = int(np.argmax(sizes))
-    return identity.fetal_odds(
-        identity.traits(rough[lead], fetus), identity.traits(x[lead], mother)
-    )
+    """From the mother's best lead `x`, and the lead of `rough` where the fetus stands out most."""
+    clearest = max(rough, key=lambda row: shape.height(row, fetus) / (np.abs(row).mean() or 1))
+    fetal = identity.traits(clearest, fetus)._replace(height=shape.height(x, fetus))
+    return identity.fetal_odds(fetal, identity.traits(x, mother))

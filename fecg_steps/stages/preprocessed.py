@@ -50,7 +50,10 @@ def compute(settings: Settings, *, record: Arrays) -> Part:
     x, mains_hz = _remove_hum(x, options, fs_hz)
     part = _remove_baseline(x, options)
     gap = defects.mask_of(gaps, len(x), rate_hz / fs_hz)
-    gap |= defects.mask_of(defects.silent_spans(part["preprocessed"], rate_hz), len(x))
+    for start, stop in defects.silent_spans(part["preprocessed"], rate_hz):
+        # Around a flat stretch, whose ends are known exactly, silence adds only guesses.
+        if np.count_nonzero(~gap[start:stop]) >= defects.SILENCE_S * rate_hz:
+            gap[start:stop] = True
     part["preprocessed"][gap] = 0
     return part | {
         "missing": defects.mask_of(missing, len(x), rate_hz / fs_hz),

@@ -13,4 +13,6 @@ VARIABLES = {"rough_fecg": waveform("preprocessed signal less the maECG")}
 
 
 def compute(settings: Settings, *, preprocessed: Arrays, maecg: Arrays) -> Part:
-    return {"rough_fecg": preprocessed["preprocessed"] - maecg["maecg"]}
+    rough = preprocessed["preprocessed"] - maecg["maecg"]
+    rough[preprocessed["gap"]] = 0
+    return {"rough_fecg": rough}

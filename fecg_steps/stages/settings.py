@@ -1,6 +1,5 @@
 """The analysis's configuration keys. The defaults are the ``robust`` preset."""
 
-from copy import deepcopy
 from functools import cache
 from typing import Annotated, Any, Literal, Self
 
@@ -261,7 +260,7 @@ def preset_values(name: str) -> dict[str, Any]:
     """The keys that a preset sets on top of the defaults."""
     if name not in PRESETS:
         raise FecgError(f"There is no preset {name!r}. Choose {' or '.join(PRESETS)}.")
-    return deepcopy(_read_preset(name))
+    return merge(_read_preset(name))  # A copy.
 
 
 @cache
