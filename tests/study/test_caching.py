@@ -133,6 +133,12 @@ def test_no_stage_depends_on_the_code_of_the_report_or_the_scores():
     }
 
 
+def test_no_stage_imports_a_later_one():
+    for position, stage in enumerate(STAGES):
+        reached = {path.stem for path in code.reached_files(f"fecg_steps.stages.{stage}")}
+        assert reached.isdisjoint(STAGES[position + 1 :])
+
+
 def test_a_dry_run_names_the_jobs_and_their_reasons_and_changes_nothing(study):
     write_record(study.inputs, "three", subject=3)
     before = snapshot(study.out)

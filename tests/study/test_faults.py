@@ -73,6 +73,14 @@ def test_a_child_that_dies_costs_a_retry_and_no_port_is_opened(longer, tmp_path)
     assert results(out) == results(longer.out)
 
 
+def test_children_start_under_a_long_temporary_folder(study, tmp_path):
+    (long := tmp_path / ("long" * 30)).mkdir()
+    (study.out / "summary.csv").unlink()
+    assert (
+        run_apart(*study, "--cores", 2, env=environment() | {"TMPDIR": str(long)}).jobs == CLOSING
+    )
+
+
 def test_a_second_run_is_refused_while_the_first_lives(longer, tmp_path):
     out = tmp_path / "out"
     with in_background(longer.inputs, out, "--cores", 1) as process:

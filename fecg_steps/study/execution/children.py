@@ -14,6 +14,7 @@ import pickle
 import queue
 import signal
 import sys
+import tempfile
 import threading
 import traceback
 from collections.abc import Iterable, Iterator, Mapping
@@ -33,6 +34,7 @@ from fecg_steps.study.execution.worker import ONE_THREAD, hide_main_script, job_
 if TYPE_CHECKING:
     from fecg_steps.study.plan import Job
 
+_MAX_FOLDER_BYTES = 60
 _CONTEXT = multiprocessing.get_context("forkserver")
 
 
@@ -50,7 +52,7 @@ class Children(Backend):
         _CONTEXT.set_forkserver_preload([name for rule in rules for name in job_modules(rule)])
         same_code = {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
         multiprocessing.resource_tracker.ensure_running()
-        with _inherited(ONE_THREAD | same_code):
+        with _inherited(ONE_THREAD | same_code), _short_temporary_folder():
             multiprocessing.forkserver.ensure_running()
 
     def run(self, job: Job, *arguments: Any) -> None:
@@ -86,6 +88,17 @@ def _inherited(values: Mapping[str, str]) -> Iterator[None]:
                 del os.environ[name]
             else:
                 os.environ[name] = value
+
+
+@contextmanager
+def _short_temporary_folder() -> Iterator[None]:
+    """The children are forked through a socket file, whose path has room for about 100 bytes."""
+    usual = tempfile.gettempdir()
+    tempfile.tempdir = usual if len(os.fsencode(usual)) <= _MAX_FOLDER_BYTES else "/tmp"
+    try:
+        yield
+    finally:
+        tempfile.tempdir = usual
 
 
 class _Child:
