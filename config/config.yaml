@@ -145,7 +145,7 @@ fetal:
     refinements: 3
     # Rates that those rounds favour when the beats are faint. Others are still followed.
     usual_bpm: [110.0, 180.0]
-    # If the beats are faint, also start from stock QRS shapes and half rate.
+    # If the beats are faint, also start from stock shapes and from the peaks.
     search: true
   waveform:
     # K, the beats in each median. auto is 10 up to 90 s of signal, else 40.

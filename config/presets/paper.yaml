@@ -9,7 +9,7 @@ maternal:
     band_bpm: [30, 192]
     quefrency_step_s: 0.01
     upsampling: 10
-  ihr: {band_bpm: [30, 144]}
+  ihr: {band_bpm: [30, 144], smoothness: 0.03}
   beats: {tightness: 50, refinements: 0}
   waveform: {neighbours: auto, leave_out: false, fit: false}
 fetal:
@@ -20,7 +20,7 @@ fetal:
     band_bpm: [60, 192]
     quefrency_step_s: 0.01
     upsampling: 10
-  ihr: {band_bpm: [100, 192], suppress_maternal: true}
+  ihr: {band_bpm: [100, 192], smoothness: 0.2, suppress_maternal: true}
   beats: {tightness: 50, refinements: 0}
   waveform: {neighbours: auto}
 exchange:

@@ -13,7 +13,7 @@ from fecg_steps.dsp.scene import NO_BEATS, SCENE_HZ
 # learn the covariance of many leads; a heart's signature fades as slowly as a fetus moves.
 _BLOCK = SCENE_HZ
 _LEADS_PER_S = 12
-_SIGNATURE_S = 15.0
+_SIGNATURE_S = 8.0
 _HALF = round(0.048 * SCENE_HZ)
 # Each block's covariance takes this much of the usual one, and this much more on its diagonal,
 # which keeps a duplicated lead from making it singular.

@@ -4,9 +4,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import find_peaks
 
 from fecg_steps.dsp import shape, whitening
 from fecg_steps.dsp.evidence import Detector, detector, evidence, evidence_like, templates
+from fecg_steps.dsp.filters import running_mean
 from fecg_steps.dsp.kernels import Floats, Indices, Signal
 from fecg_steps.dsp.rhythm import Rhythm, follow
 from fecg_steps.dsp.scene import SCENE_HZ, Scene
@@ -14,6 +16,7 @@ from fecg_steps.dsp.segments import cut
 
 # Both hearts are followed over this whole range, since either may be the one found first.
 RANGE_BPM = (36, 256)
+_SLOWEST_BPM = 50
 
 # Later rounds reach this many times beyond the rates found so far, enough for a premature beat.
 _LATER_REACH = 1.45
@@ -83,7 +86,7 @@ class Tracker:
         """With `search`, an unconvincing first round meets rivals from other starts."""
         best = self._round(self._aligned(rough), self._model.stiffest / 2, RANGE_BPM)
         if search and best.score < _CONVINCING * len(best.beats):
-            best = max([best, *self._rivals(best)], key=lambda track: track.score)
+            best = max([best, *self._rivals()], key=lambda track: track.score)
         for left in reversed(range(rounds - 1)):
             beats = best.beats + shape.offset_to_qrs(self._x, best.beats)
             beats = beats[(beats >= 0) & (beats < len(self._x))]
@@ -120,8 +123,8 @@ class Tracker:
             )
         return beats
 
-    def _rivals(self, first: Track) -> list[Track]:
-        """The best track of the stock complexes, and one at half the rate of the first."""
+    def _rivals(self) -> list[Track]:
+        """The best track of the stock complexes, and one from the highest peaks, at any rate."""
         stiffest, jump = self._model.stiffest, _JUMP_BY_EVIDENCE[1][0]
         low, high = self._usual_bpm
         band_bpm = (0.95 * low, 1.05 * high)
@@ -132,12 +135,19 @@ class Tracker:
             ),
             key=lambda track: track.score,
         )
-        pairs = first.beats[: len(first.beats) // 2 * 2].reshape(-1, 2)
-        halved = pairs[np.arange(len(pairs)), first.evidence[pairs].argmax(axis=1)]
         return [
             self._round(stock.beats, self._stiffness(stock.beats), band_bpm),
-            self._round(halved, stiffest / 2, (0.4 * low, low)),
+            self._round(self._aligned(self._highest_peaks()), stiffest / 2, RANGE_BPM),
         ]
+
+    def _highest_peaks(self) -> Indices:
+        """As many as the slowest heart has beats."""
+        seen = self._seen
+        power = (seen.weighted**2 / np.maximum(seen.weight, 1e-30))[seen.half : -seen.half]
+        power = running_mean(power, round(_STOCK_WIDTH_S * SCENE_HZ))
+        peaks, _ = find_peaks(power, distance=_interval(RANGE_BPM[1]))
+        count = round(len(power) / _interval(_SLOWEST_BPM))
+        return np.sort(peaks[np.argsort(-power[peaks], kind="stable")[:count]])
 
     def _stock_templates(self) -> list[Signal]:
         """A spike and a biphasic wave, each either way up."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fecg_steps.dsp.evidence import evidence, evidence_like, templates
+from fecg_steps.dsp.filters import running_mean
 from fecg_steps.dsp.kernels import Floats, Indices, Mask, Signal, kernel
 from fecg_steps.dsp.refinement import (
     SHORT_MEMORY_S,
@@ -32,6 +33,10 @@ _HEART_BEATS = 1000
 # A beat is seen if its own evidence, and the mean with its two neighbours, reach these.
 _OWN = -1.0
 _AMONG_THREE = 0.5
+# A track counts as lost where less than about half of this many beats on either side are clear: it
+# may be at twice the true rate.
+_CLEAR_BEATS = 12
+_CLEAR_SHARE = (0.5, 0.65)
 # A complex between two beats was passed over if it has this much evidence, this share of theirs,
 # and lies this far from both.
 _PASSED = 6.0
@@ -88,7 +93,9 @@ def judge(scene: Scene, beats: Indices, model: Model) -> Trust:
     score = np.where(passed_over, -_MOST, np.clip(own - costs - _CHANCE, -_MOST, _MOST))
     three = np.convolve(np.pad(np.minimum(own, _MOST), 1, "edge"), np.ones(3) / 3, "valid")
     shows = (own >= _OWN) & (three >= _AMONG_THREE)
-    return Trust(own, score, _followed(score, _SWITCH), shows & ~passed_over)
+    clear = shows & ~passed_over
+    mostly = np.interp(running_mean(clear.astype(np.float32), _CLEAR_BEATS), _CLEAR_SHARE, (0, 1))
+    return Trust(own, score, _followed(score, _SWITCH) * mostly, clear)
 
 
 @kernel

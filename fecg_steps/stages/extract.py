@@ -52,6 +52,8 @@ def extract(
     FecgError
         If the signal, the rate or the configuration cannot be used.
     """
+    if not isinstance(config, Mapping | None):
+        raise FecgError(f"config is {config!r}. Give a dict of keys and values.")
     settings = validate(Settings, merge(preset_values(preset), config or {}))
     samples, fs_hz = _checked(signal, fs)
     names = _lead_names(leads, len(samples))

@@ -40,8 +40,11 @@ VARIABLES = {
     "maternal_source": Variable((), "1", "the lead in which the mother was first found", "str"),
 }
 
-# The search starts from this many single leads' beats, and as many independent components.
-_STARTS = 3
+# The search starts from this many single leads' beats, and this many independent components.
+_LEADS = 2
+_COMPONENTS = 3
+# One more start takes each stretch of this length from the lead that is best there.
+_PATCH_S = 5
 # Times that the best start's mix and beats are renewed from each other.
 _ROUNDS = 2
 
@@ -66,11 +69,12 @@ def compute(
 
     array = Array(rough, gaps, settings.fetal.tfr.filter_hz)
     singles = [scene_beats(fetal_beats[lead], "fetal_beats", x.shape[1]) for lead in leads]
-    merits = [
-        judge(Scene.of(rough[i], gaps[i], mother), track, FAINT).score.sum()
+    scores = [
+        judge(Scene.of(rough[i], gaps[i], mother), track, FAINT).score
         for i, track in enumerate(singles)
     ]
-    starts = [singles[i] for i in np.argsort(merits)[::-1][:_STARTS]]
+    ranked = np.argsort([-score.sum() for score in scores], kind="stable")
+    starts = [_patchwork(singles, scores, x.shape[1]), *(singles[i] for i in ranked[:_LEADS])]
     beam, track = _follow(array, mother, starts, settings.fetal)
 
     heights = [shape.height(row, track.beats) for row in rough]
@@ -93,6 +97,15 @@ def compute(
     return {FUSED: part}
 
 
+def _patchwork(tracks: list[Indices], scores: list[Floats], length: int) -> Indices:
+    """As a fetus moves, no single lead need show it throughout."""
+    patches = [track // (_PATCH_S * SCENE_HZ) for track in tracks]
+    n_patches = length // (_PATCH_S * SCENE_HZ) + 1
+    totals = [np.bincount(*pair, n_patches) for pair in zip(patches, scores, strict=True)]
+    best = np.argmax(totals, axis=0)
+    return np.unique(np.concatenate([t[best[patches[i]] == i] for i, t in enumerate(tracks)]))
+
+
 def _follow(
     array: Array, mother: Indices, starts: list[Indices], heart: Fetal
 ) -> tuple[Beam, Track]:
@@ -110,7 +123,7 @@ def _follow(
         track = candidate[1]
         return min(track.score, track.score * (1 - 2 * identity.share_in_step(track.beats, mother)))
 
-    for component in array.components(_STARTS):
+    for component in array.components(_COMPONENTS):
         scene = Scene.of(component, array.gap, mother)
         curve = _beats.curve_of(scene, heart)
         starts.append(_beats.refine(scene, curve, heart, FAINT, search=heart.beats.search).beats)

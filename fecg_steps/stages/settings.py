@@ -171,7 +171,7 @@ class FetalBeats(Beats):
     refinements: int = Field(3, ge=0, le=10, description=_REFINEMENTS)
     usual_bpm: UsualBpm = Field((110, 180), description=_USUAL)
     search: bool = Field(
-        True, description="If the beats are faint, also start from stock QRS shapes and half rate."
+        True, description="If the beats are faint, also start from stock shapes and from the peaks."
     )
 
 
