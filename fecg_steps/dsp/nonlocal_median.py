@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from fecg_steps.dsp.kernels import Indices, Signal, kernel
+from fecg_steps.dsp.lanes import LANES, aligned, greater, lesser, load, store
 from fecg_steps.dsp.segments import cut, typical_interval
 
 # Neighbours are sought among this many times K beats on either side, which keeps time linear.
@@ -12,7 +13,7 @@ SEARCH_PER_NEIGHBOUR = 6
 # Beats are compared at this rate.
 COMPARE_HZ = 250
 # Samples whose medians are found together. K rows of this length fit the first-level cache.
-_CHUNK = 128
+_CHUNK = 2 * LANES
 _BATCH = 256
 
 
@@ -51,7 +52,9 @@ def medians(x: Signal, peaks: Indices, before: Indices, after: Indices) -> Signa
 
     All rows have their peak in column max(before), and are zero outside their own stretch.
     """
-    return _medians(x, peaks, before, after, _median_network(peaks.shape[1]))
+    return _medians(
+        np.ascontiguousarray(x, np.float32), peaks, before, after, _median_network(peaks.shape[1])
+    )
 
 
 @lru_cache(maxsize=32)
@@ -82,23 +85,23 @@ def _medians(
     n_beats, count = peaks.shape
     centre = before.max()
     out = np.zeros((n_beats, centre + after.max()), np.float32)
-    rows = np.zeros((count, _CHUNK), np.float32)
+    rows = aligned(count * _CHUNK).reshape(count, _CHUNK)
     for i in range(n_beats):
         for offset in range(-before[i], after[i], _CHUNK):
             for k in range(count):
                 start = peaks[i, k] + offset
                 if start >= 0 and start + _CHUNK <= len(x):
-                    source = x[start : start + _CHUNK]
-                    for j in range(_CHUNK):
-                        rows[k, j] = source[j]
+                    for j in range(0, _CHUNK, LANES):
+                        store(rows, k * _CHUNK + j, load(x, start + j))
                 else:
                     for j in range(_CHUNK):
                         rows[k, j] = x[start + j] if 0 <= start + j < len(x) else 0
             for pair in range(len(network)):
-                low, high = rows[network[pair, 0]], rows[network[pair, 1]]
-                for j in range(_CHUNK):
-                    a, b = low[j], high[j]
-                    low[j], high[j] = min(a, b), max(a, b)
+                low, high = network[pair, 0] * _CHUNK, network[pair, 1] * _CHUNK
+                for j in range(0, _CHUNK, LANES):
+                    a, b = load(rows, low + j), load(rows, high + j)
+                    store(rows, low + j, lesser(a, b))
+                    store(rows, high + j, greater(a, b))
             target = out[i, centre + offset : centre + min(offset + _CHUNK, after[i])]
             for j in range(len(target)):
                 target[j] = (rows[(count - 1) // 2, j] + rows[count // 2, j]) * np.float32(0.5)

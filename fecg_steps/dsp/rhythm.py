@@ -9,9 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fecg_steps.dsp.kernels import NEVER, Indices, Signal, kernel
+from fecg_steps.dsp.lanes import (
+    LANES,
+    add,
+    aligned,
+    greater,
+    lesser,
+    load,
+    multiply,
+    splat,
+    store,
+    subtract,
+)
 
-# Samples closer than the shortest interval are solved together, one per vector lane: at most these.
-_LANES = 32
 # A long signal is solved in pieces of this many samples, which bounds the memory, with this
 # many more on either side, in which the best paths of two pieces come to agree.
 _PIECE = 40_000
@@ -34,6 +44,8 @@ class Rhythm(NamedTuple):
 
 def follow(evidence: Signal, rhythm: Rhythm) -> Indices:
     """The beats whose summed evidence, less the cost of their intervals, is greatest."""
+    if rhythm.shortest < LANES or not len(rhythm.prior):
+        raise ValueError(f"{LANES} samples are solved together, so no interval may be shorter")
     lengths = rhythm.shortest + np.arange(len(rhythm.prior))
     position = (rhythm.stiffness * np.log(lengths / lengths[0])).astype(np.float32)
     beats = np.empty(0, np.int64)
@@ -62,65 +74,57 @@ def _follow(
 ) -> Indices:
     """Viterbi over (beat, interval). The cost of a change is a distance, so two sweeps find it."""
     n, n_rows = len(evidence), len(prior)
-    # The compiler vectorises a short loop only if it does not know its length.
-    lanes = min(shortest // 8 * 8, _LANES)
-    n_blocks = (n + lanes - 1) // lanes
-    padded = np.zeros(n_blocks * lanes, np.float32)
+    n_blocks = (n + LANES - 1) // LANES
+    padded = np.zeros(n_blocks * LANES, np.float32)
     padded[:n] = evidence
     # onward[row, t % ring]: the best path with a beat at t that goes on with this row's interval.
     # Its first block is repeated at its end, so that a block can be read from any place.
-    ring = ((shortest + n_rows) // lanes + 2) * lanes
-    onward = np.zeros((n_rows, ring + lanes), np.float32)
-    behind = np.empty((n_blocks, n_rows, lanes), np.uint8)
-    arrived = np.empty((n_rows, lanes), np.float32)
-    top = np.empty(lanes, np.float32)
-    carried = np.empty(lanes, np.float32)
-    per_level = np.float32(_LEVELS) / jump
+    ring = ((shortest + n_rows) // LANES + 2) * LANES
+    width = ring + LANES
+    onward = aligned(n_rows * width).reshape(n_rows, width)
+    # behind[block, row, lane]: how far the path that arrives by this interval lies below the best.
+    behind = np.empty((n_blocks, n_rows, LANES), np.uint8)
+    paths = aligned(n_rows * LANES)
+    steps = np.zeros(n_rows + 1, np.float32)
+    steps[1:-1] = np.diff(position)
+    most, per_level, half = splat(jump), splat(_LEVELS / jump), splat(0.5)
     for block in range(n_blocks):
-        now = block * lanes % ring
-        here = padded[block * lanes :]
-        top[:] = NEVER
-        carried[:] = NEVER
+        now = block * LANES % ring
+        top = splat(NEVER)
         for row in range(n_rows):
             back = now - shortest - row
-            source = np.uint64(back + ring if back < 0 else back)
-            for lane in range(lanes):
-                arrived[row, lane] = onward[row, source + np.uint64(lane)]
-            for lane in range(lanes):
-                top[lane] = max(top[lane], arrived[row, lane])
+            arriving = load(onward, row * width + (back + ring if back < 0 else back))
+            store(paths, row * LANES, arriving)
+            top = greater(top, arriving)
+        carried = most
         for row in range(n_rows):
-            for lane in range(lanes):
-                below = min(top[lane] - arrived[row, lane], jump) * per_level
-                behind[block, row, lane] = np.int32(below + np.float32(0.5))
-            step = position[row] - position[max(row - 1, 0)]
-            for lane in range(lanes):
-                carried[lane] = arrived[row, lane] = max(arrived[row, lane], carried[lane] - step)
+            below = lesser(subtract(top, load(paths, row * LANES)), most)
+            store(behind, (block * n_rows + row) * LANES, add(multiply(below, per_level), half))
+            carried = lesser(below, add(carried, splat(steps[row])))
+            store(paths, row * LANES, carried)
+        top = add(top, load(padded, block * LANES))
         for row in range(n_rows - 1, -1, -1):
-            step, cost = position[min(row + 1, n_rows - 1)] - position[row], prior[row]
-            for lane in range(lanes):
-                carried[lane] = max(arrived[row, lane], carried[lane] - step)
-            for lane in range(lanes):
-                value = max(carried[lane], top[lane] - jump)
-                onward[row, np.uint64(now + lane)] = value + here[lane] - cost
-        if now == 0:
-            for row in range(n_rows):
-                for lane in range(lanes):
-                    onward[row, ring + lane] = onward[row, lane]
+            carried = lesser(load(paths, row * LANES), add(carried, splat(steps[row + 1])))
+            leaving = subtract(top, add(carried, splat(prior[row])))
+            store(onward, row * width + now, leaving)
+            if now == 0:
+                store(onward, row * width + ring, leaving)
 
     # The last beat is one whose next interval reaches past the end.
     best, t, following = NEVER, n - 1, 0
     for row in range(n_rows):
         for last in range(max(n - shortest - row, 0), n):
-            if onward[row, last % ring] > best:
-                best, t, following = onward[row, last % ring], last, row
-    beats = []
+            score = onward[row, np.uint32(last) % np.uint32(ring)]
+            if score > best:
+                best, t, following = score, last, row
+    beats, levels = [], _LEVELS / jump
     while t >= 0:
         beats.append(t)
         least, chosen = -NEVER, 0
         for row in range(n_rows):
             change = min(abs(position[row] - position[following]), jump)
-            below = behind[t // lanes, row, t % lanes]
-            if below < _LEVELS and below + change * per_level < least:
-                least, chosen = below + change * per_level, row
+            below = behind[t // LANES, row, t % LANES]
+            if below < _LEVELS and below + change * levels < least:
+                least, chosen = below + change * levels, row
         t, following = t - shortest - chosen, chosen
     return np.array(beats[::-1])

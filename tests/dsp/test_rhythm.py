@@ -40,8 +40,8 @@ def literal_best(evidence, rhythm, only=None):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_beats_score_as_well_as_the_best_of_all_sequences(seed, stiffness, jump):
     rng = np.random.default_rng(seed)
-    evidence = rng.normal(-1, 2, 300).astype(np.float32)
-    rhythm = Rhythm(10, rng.random(16, np.float32), stiffness, jump)
+    evidence = rng.normal(-1, 2, 500).astype(np.float32)
+    rhythm = Rhythm(33, rng.random(16, np.float32), stiffness, jump)
     beats = follow(evidence, rhythm).tolist()
     # The way back is remembered in 255 steps of a jump.
     slack = 3 * jump / 255
