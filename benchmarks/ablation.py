@@ -54,10 +54,10 @@ CHANGES: dict[str, dict[str, dict[str, Any]]] = {
 
 def rows(data: Path, preset: str) -> Iterator[list[str]]:
     set_a = read_cases(data / SET_A)
-    if preset == "paper":
-        others = read_cases(data / "adfecgdb")
-    else:
-        others = [case for case in hard_rhythms(data, range(100, 103)) if case.fetal_s is not None]
+    others = [read_cases(data / "adfecgdb")]
+    if preset == "robust":
+        rhythms = hard_rhythms(data, range(100, 103))
+        others.append([case for case in rhythms if case.fetal_s is not None])
     for name, config in CHANGES[preset].items():
         scores = score_leads(set_a, preset, config)
         good = sound(scores)
@@ -65,7 +65,7 @@ def rows(data: Path, preset: str) -> Iterator[list[str]]:
             top(scores, "f1"),
             single(scores),
             good[good["chosen"]],
-            single(score_leads(others, preset, config)),
+            *(single(score_leads(cases, preset, config)) for cases in others),
         )
         yield [name, *(f"{part['f1'].mean():.2f}" for part in means)]
 
@@ -74,9 +74,14 @@ def rows(data: Path, preset: str) -> Iterator[list[str]]:
 @click.argument("data", type=click.Path(exists=True, path_type=Path))
 @click.argument("preset", type=click.Choice(list(CHANGES)))
 def main(data: Path, preset: str) -> None:
-    last = "adfecgdb, all leads" if preset == "paper" else "Hard rhythms"
-    header = ["Change", "Set A, best lead", "All leads", "Sound, chosen lead", last]
-    print_table(header, rows(data, preset))
+    header = [
+        "Change",
+        "Set A, best lead",
+        "All leads",
+        "Sound, chosen lead",
+        "adfecgdb, all leads",
+    ]
+    print_table(header + ["Hard rhythms"] * (preset == "robust"), rows(data, preset))
 
 
 if __name__ == "__main__":

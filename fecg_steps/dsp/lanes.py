@@ -35,6 +35,11 @@ class _Model(models.PrimitiveModel):
 _lanes = _Lanes()
 
 
+def _operation(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel calls it without its first argument, which numba gives."""
+    return intrinsic(definition)
+
+
 @register_jitable
 def aligned(size: int) -> Any:
     """Zeros that begin on a cache line, so that no load or store of lanes straddles two."""
@@ -47,7 +52,7 @@ def _pointer(context: Any, builder: Any, signature: Any, values: Any, kind: ir.V
     return builder.bitcast(builder.gep(data, [values[1]]), kind.as_pointer())
 
 
-@intrinsic
+@_operation
 def load(typing: Any, array: Any, at: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_pointer(context, builder, signature, values, _FLOATS), align=4)
@@ -57,7 +62,7 @@ def load(typing: Any, array: Any, at: Any) -> Any:
     return None
 
 
-@intrinsic
+@_operation
 def store(typing: Any, array: Any, at: Any, value: Any) -> Any:
     """Into an array of float32, or cut to whole numbers into one of uint8."""
 
@@ -72,7 +77,7 @@ def store(typing: Any, array: Any, at: Any, value: Any) -> Any:
     return None
 
 
-@intrinsic
+@_operation
 def splat(typing: Any, number: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first = builder.insert_element(_FLOATS(None), values[0], ir.IntType(32)(0))
@@ -82,7 +87,7 @@ def splat(typing: Any, number: Any) -> Any:
 
 
 def _binary(operation: Callable[[Any, Any, Any], Any]) -> Any:
-    @intrinsic
+    @_operation
     def lanewise(typing: Any, a: Any, b: Any) -> Any:
         return _lanes(_lanes, _lanes), lambda _, builder, __, values: operation(builder, *values)
 

@@ -143,8 +143,8 @@ class Tracker:
     def _highest_peaks(self) -> Indices:
         """As many as the slowest heart has beats."""
         seen = self._seen
-        power = (seen.weighted**2 / np.maximum(seen.weight, 1e-30))[seen.half : -seen.half]
-        power = running_mean(power, round(_STOCK_WIDTH_S * SCENE_HZ))
+        squares = np.divide(seen.weighted**2, np.maximum(seen.weight, 1e-30))
+        power = running_mean(squares[seen.half : -seen.half], round(_STOCK_WIDTH_S * SCENE_HZ))
         peaks, _ = find_peaks(power, distance=_interval(RANGE_BPM[1]))
         count = round(len(power) / _interval(_SLOWEST_BPM))
         return np.sort(peaks[np.argsort(-power[peaks], kind="stable")[:count]])
