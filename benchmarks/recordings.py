@@ -79,8 +79,9 @@ def single(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def top(rows: pd.DataFrame, *by: str) -> pd.DataFrame:
-    """Each record's single lead with the highest values in these columns."""
-    return single(rows).sort_values(list(by), kind="stable").groupby("record").tail(1)
+    """Each record's single lead with the highest values in these columns; the first of equals."""
+    ranked = single(rows).sort_values(list(by), ascending=False, kind="stable")
+    return ranked.groupby("record").head(1)
 
 
 def sound(rows: pd.DataFrame) -> pd.DataFrame:

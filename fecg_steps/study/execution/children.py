@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from fecg_steps.study.plan import Job
 
 _MAX_FOLDER_BYTES = 60
+# glibc would give a large array's pages back to the system, and fault them in for the next.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 _CONTEXT = multiprocessing.get_context("forkserver")
 
 
@@ -52,7 +54,7 @@ class Children(Backend):
         _CONTEXT.set_forkserver_preload([name for rule in rules for name in job_modules(rule)])
         same_code = {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
         multiprocessing.resource_tracker.ensure_running()
-        with _inherited(ONE_THREAD | same_code), _short_temporary_folder():
+        with _inherited(ONE_THREAD | _KEEP_MEMORY | same_code), _short_temporary_folder():
             multiprocessing.forkserver.ensure_running()
 
     def run(self, job: Job, *arguments: Any) -> None:
