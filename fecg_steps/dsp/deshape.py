@@ -10,8 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from fecg_steps.dsp.filters import rms
 from fecg_steps.dsp.kernels import Floats, Signal
 
-# Frames transformed together. It bounds the memory that a long record needs.
-_BATCH = 512
+# Frames transformed together. So few that their arrays stay in the processor's cache.
+_BATCH = 64
 
 
 class Transform(NamedTuple):
@@ -42,8 +42,8 @@ def deshape(
     sum of C, `upsampling` (α) times finer, over the quefrencies whose reciprocals fall in each
     frequency bin. Magnitudes below `floor` (υ) and negative values of U count as zero.
 
-    Everything after the power is linear, so one matrix takes |V|^γ to U. Another gives V on the
-    band alone, which spares an FFT as long as the frequency resolution would ask for.
+    Everything after the power is linear, so one matrix takes |V|^γ to U. Two thin ones give V on
+    the band alone, which spares an FFT as long as the frequency resolution would ask for.
     """
     half = round(window_s * fs_hz / 2)
     hop = max(round(hop_s * fs_hz), 1)
@@ -55,16 +55,15 @@ def deshape(
     n_bins = len(plan.frequency_hz)
     result = np.empty((len(frames), n_bins), np.float32)
     stft = np.empty_like(result) if keep_stft else None
+    buffer = np.zeros((min(len(frames), _BATCH), plan.n_fft), np.float32)
     for start in range(0, len(frames), _BATCH):
         rows = slice(start, start + _BATCH)
-        windowed = frames[rows] * plan.window
-        spectrum = np.abs(scipy.fft.rfft(windowed, plan.n_fft))
+        extended = buffer[: len(frames) - start]
+        windowed = np.multiply(frames[rows], plan.window, out=extended[:, : len(plan.window)])
+        spectrum = np.abs(scipy.fft.rfft(extended))
         powered = spectrum ** np.float32(gamma)
         powered[spectrum < floor] = 0
-        # About the window's centre, cosines see only a frame's even part and sines its odd part.
-        later, earlier = windowed[:, half:], windowed[:, half::-1]
-        real, imaginary = (later + earlier) @ plan.cosines, (later - earlier) @ plan.sines
-        magnitude = np.sqrt(real * real + imaginary * imaginary)
+        magnitude = np.abs((windowed @ plan.basis @ plan.to_band).view(np.complex64))
         result[rows] = magnitude * np.maximum(powered @ plan.inverse_cepstrum, 0)
         if stft is not None:
             stft[rows] = magnitude
@@ -80,8 +79,8 @@ class _Plan(NamedTuple):
     frequency_hz: Floats
     window: Signal
     n_fft: int
-    cosines: Signal
-    sines: Signal
+    basis: Signal
+    to_band: Signal
     inverse_cepstrum: Signal
 
 
@@ -91,9 +90,10 @@ def _plan(
 ) -> _Plan:
     bins = np.arange(round(band_hz[0] / resolution_hz), round(band_hz[1] / resolution_hz) + 1)
     frequency_hz = bins * resolution_hz
-    phase = 2 * np.pi * np.outer(np.arange(half + 1) / fs_hz, frequency_hz)
-    cosines = np.cos(phase)
-    cosines[0] /= 2
+    waves = np.exp(-2j * np.pi * np.outer(np.arange(-half, half + 1) / fs_hz, frequency_hz))
+    # The bins are much finer than the window resolves, so a few vectors span all their waves.
+    basis, sizes, to_band = np.linalg.svd(waves.view(np.float64), full_matrices=False)
+    kept = sizes > sizes[0] * np.finfo(np.float32).eps
 
     n_fft = fft_length(2 * half + 1)
     fine_hz = fs_hz * upsampling
@@ -108,7 +108,7 @@ def _plan(
         frequency_hz,
         (np.hamming(2 * half + 1) / fs_hz).astype(np.float32),
         n_fft,
-        cosines.astype(np.float32),
-        np.sin(phase).astype(np.float32),
+        (basis * sizes)[:, kept].astype(np.float32),
+        to_band[kept].astype(np.float32),
         inverse.astype(np.float32),
     )

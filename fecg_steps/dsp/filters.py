@@ -6,9 +6,8 @@ import numpy as np
 from scipy import signal as design
 
 from fecg_steps.dsp.kernels import Floats, Signal, kernel
+from fecg_steps.dsp.lanes import LANES, aligned, greater, lesser, load, splat, store, where_less
 
-# The running median works on this many stretches of the signal at once, one per vector lane.
-_LANES = 64
 # Mirrored signal that a filter sees first, in time constants of its slowest pole.
 _SETTLING = 4
 
@@ -39,12 +38,19 @@ def running_mean(x: Signal, half: int) -> Signal:
     total = 0.0
     for i in range(min(half, n)):
         total += x[i]
-    for i in range(n):
+    first = min(half + 1, n)
+    stop = max(n - half, first)
+    for i in range(first):
         if i + half < n:
             total += x[i + half]
-        if i > half:
-            total -= x[i - half - 1]
-        out[i] = total / (min(i + half, n - 1) - max(i - half, 0) + 1)
+        out[i] = total / min(i + half + 1, n)
+    middle, entering = out[first:stop], x[2 * half + 1 :]
+    for i in range(len(middle)):
+        total += np.float64(entering[i]) - x[i]
+        middle[i] = total / (2 * half + 1)
+    for i in range(stop, n):
+        total -= x[i - half - 1]
+        out[i] = total / (n - i + half)
     return out
 
 
@@ -130,36 +136,33 @@ def _two_sections(x: Signal, sections: Floats, state: Floats, backwards: bool) -
 def running_median(x: Signal, half: int) -> Signal:
     """The median of each sample and the `half` on either side, the ends being repeated.
 
-    Each lane's window is kept sorted, by taking one value out and putting one in, branch-free.
+    Each lane takes a stretch of the signal, and keeps its window sorted by taking one value out and
+    putting one in, branch-free.
     """
     n = len(x)
     width = 2 * half + 1
-    length = min((n + _LANES - 1) // _LANES, 4096)
+    length = min((n + LANES - 1) // LANES, 4096)
     huge = np.float32(3e38)
     out = np.empty(n, np.float32)
-    lanes = np.empty((length + 2 * width, _LANES), np.float32)
-    window = np.empty((width + 1, _LANES), np.float32)
-    updated = np.empty((width + 1, _LANES), np.float32)
-    below = np.empty(_LANES, np.float32)
-    for start in range(0, n, length * _LANES):
+    lanes = aligned((length + 2 * width) * LANES).reshape(-1, LANES)
+    window = aligned((width + 1) * LANES).reshape(-1, LANES)
+    for start in range(0, n, length * LANES):
         lanes[:width] = huge
-        for lane in range(_LANES):
-            for i in range(length + width):
+        for i in range(length + width):
+            for lane in range(LANES):
                 lanes[width + i, lane] = x[min(max(start + lane * length + i - half, 0), n - 1)]
         window[:] = huge
-        updated[:] = huge
         for i in range(length + width - 1):
-            below[:] = -huge
+            leaving, entering = load(lanes, i * LANES), load(lanes, (width + i) * LANES)
+            below, here = splat(-huge), load(window, 0)
             for rank in range(width):
-                for lane in range(_LANES):
-                    here, above = window[rank, lane], window[rank + 1, lane]
-                    kept = here if here < lanes[i, lane] else above
-                    updated[rank, lane] = max(below[lane], min(kept, lanes[width + i, lane]))
-                    below[lane] = kept
-            window, updated = updated, window
-            if i >= width - 1:
-                for lane in range(_LANES):
-                    at = start + lane * length + i - width + 1
-                    if at < n:
-                        out[at] = window[half, lane]
+                above = load(window, (rank + 1) * LANES)
+                kept = where_less(here, leaving, here, above)
+                store(window, rank * LANES, greater(below, lesser(kept, entering)))
+                below, here = kept, above
+            store(lanes, i * LANES, load(window, half * LANES))  # That row has left for good.
+        for lane in range(LANES):
+            target = out[start + lane * length : start + (lane + 1) * length]
+            for i in range(len(target)):
+                target[i] = lanes[width - 1 + i, lane]
     return out

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fecg_steps.dsp.kernels import NEVER, Floats, Indices, Signal, kernel
+from fecg_steps.dsp.lanes import LANES, greater, larger, load, splat, store, subtract
 
 # The least share of a frame that a bin counts as holding, so that one empty bin is not a wall.
 LEAST_SHARE = 1e-3
@@ -31,19 +32,20 @@ def weigh_down(
 def _viterbi(score: Signal, jump_cost: np.float32) -> Indices:
     """Overwrites `score` with the best total that ends in each bin, less the frame's best."""
     n_frames, n_bins = score.shape
-    costs = np.empty(2 * n_bins - 1, np.float32)
+    costs = np.empty(2 * n_bins - 1 + LANES, np.float32)
     for k in range(len(costs)):
         costs[k] = jump_cost * (k - n_bins + 1) ** 2
-    best = np.empty(n_bins, np.float32)
+    best = np.empty(n_bins + LANES, np.float32)
     for frame in range(1, n_frames):
-        previous = score[frame - 1]
-        top = np.argmax(previous)
-        best[:] = NEVER
+        previous, top = score[frame - 1], np.float32(NEVER)
         for source in range(n_bins):
-            value = previous[source] - previous[top]
-            cost = costs[n_bins - 1 - source :]
-            for target in range(n_bins):
-                best[target] = max(best[target], value - cost[target])
+            top = larger(top, previous[source])
+        for target in range(0, n_bins, LANES):
+            arriving = splat(NEVER)
+            for source in range(n_bins):
+                cost = load(costs, n_bins - 1 - source + target)
+                arriving = greater(arriving, subtract(splat(previous[source] - top), cost))
+            store(best, target, arriving)
         for target in range(n_bins):
             score[frame, target] += best[target]
     path = np.empty(n_frames, np.int64)
@@ -52,5 +54,5 @@ def _viterbi(score: Signal, jump_cost: np.float32) -> Indices:
         cost = costs[n_bins - 1 - path[frame + 1] :]
         for source in range(n_bins):
             best[source] = score[frame, source] - cost[source]
-        path[frame] = np.argmax(best)
+        path[frame] = np.argmax(best[:n_bins])
     return path

@@ -4,6 +4,7 @@ import numpy as np
 
 from fecg_steps.dsp.filters import rms
 from fecg_steps.dsp.kernels import NEVER, Floats, Indices, Signal, kernel
+from fecg_steps.dsp.lanes import larger
 
 # The tracker's grid. Each cell stands for its highest sample, so beats keep the full resolution.
 GRID_HZ = 100
@@ -70,8 +71,9 @@ def _track(
         first, last = max(t - int(2 * period[t]), 0), t - int(np.ceil(period[t] / 2))
         best = 0.0 if t < period[t] else NEVER
         earlier, logs = total[first : max(last + 1, first)], log_interval[longest - t + first :]
+        expected = log_period[t]
         for k in range(len(earlier)):
-            best = max(best, earlier[k] - tightness * (logs[k] - log_period[t]) ** 2)
+            best = larger(best, earlier[k] - tightness * (logs[k] - expected) ** 2)
         total[t] = x[t] + best
 
     tail = max(n - int(np.ceil(period[-1])), 0)

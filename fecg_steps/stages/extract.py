@@ -54,7 +54,8 @@ def extract(
     """
     if not isinstance(config, Mapping | None):
         raise FecgError(f"config is {config!r}. Give a dict of keys and values.")
-    settings = validate(Settings, merge(preset_values(preset), config or {}))
+    values = preset_values(preset)
+    settings = validate(Settings, merge(values, config) if config else values)
     samples, fs_hz = _checked(signal, fs)
     names = _lead_names(leads, len(samples))
     attributes = datasets.record_attributes(samples.shape[1], fs_hz)

@@ -10,14 +10,16 @@ def noise(n):
     return np.random.default_rng(n).normal(size=n).astype(np.float32)
 
 
-@pytest.mark.parametrize(("n", "half"), [(10, 2), (777, 50), (300_000, 5)])
+@pytest.mark.parametrize(("n", "half"), [(1, 3), (4, 9), (10, 2), (777, 50), (300_000, 5)])
 def test_the_running_median_is_scipys(n, half):
     x = np.round(noise(n), 1)
     expected = ndimage.median_filter(x, 2 * half + 1, mode="nearest")
     np.testing.assert_array_equal(filters.running_median(x, half), expected)
 
 
-@pytest.mark.parametrize(("n", "half"), [(3, 5), (11, 5), (12, 5), (1000, 0), (1000, 40)])
+@pytest.mark.parametrize(
+    ("n", "half"), [(3, 5), (6, 5), (8, 5), (11, 5), (12, 5), (1000, 0), (1000, 40)]
+)
 def test_the_running_mean_takes_the_samples_that_there_are(n, half):
     x = noise(n)
     expected = [x[max(i - half, 0) : i + half + 1].mean() for i in range(n)]
