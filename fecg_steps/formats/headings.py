@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fecg_steps.formats.cells import is_missing, is_value, parse_number, trim
+from fecg_steps.formats.cells import is_missing, is_value, is_words, parse_number, trim
 from fecg_steps.formats.columns import says_count, says_time
 from fecg_steps.formats.dialect import SPACES, Dialect, Layout, is_numbering
 from fecg_steps.formats.leads import is_abdominal, is_chest
@@ -76,6 +76,18 @@ def read_headings(lines: Sequence[str], layout: Layout) -> Headings:
     if pairs and says_count(pairs[0][0]) and "interval" in pairs[0][0]:
         fs_hz = fs_hz or _stated_rate([f"interval {pairs[0][1]}"])
     return Headings(tuple(name for name, _ in pairs), tuple(unit for _, unit in pairs), fs_hz)
+
+
+def doubts_about_start(lines: Sequence[str], layout: Layout) -> list[str]:
+    """A warning if the last line above the data may be a first sample with a damaged cell."""
+    row = layout.dialect.split(layout.dialect.uncomment(lines[-1])) if lines else []
+    cells = [row[i] for i in layout.valued if i < len(row)]
+    whole = len(cells) == len(layout.valued) and _is_settings(cells)
+    # A row of settings, as `Gain,200,200`, has a label without figures.
+    damaged = whole and all(re.search(r"\d", cell) for cell in cells if is_words(cell))
+    if not damaged or is_numbering(row) or _stated_rate(lines[-1:]):
+        return []
+    return [f"line {len(lines)} holds numbers among words, and is left out as a heading"]
 
 
 def _joined(lines: Sequence[str]) -> Iterator[str]:

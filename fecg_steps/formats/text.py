@@ -14,7 +14,7 @@ from fecg_steps.formats.contents import check_memory
 from fecg_steps.formats.decoding import is_text, open_text
 from fecg_steps.formats.dialect import Dialect, Layout, find_dialect, find_layout
 from fecg_steps.formats.gathering import gather_table
-from fecg_steps.formats.headings import read_headings
+from fecg_steps.formats.headings import doubts_about_start, read_headings
 from fecg_steps.formats.limits import MAX_LEADS, MIN_SAMPLES, check_column_count, check_table_size
 from fecg_steps.formats.rows import RowReader
 from fecg_steps.formats.table import MAX_FOOTER_ROWS, Table
@@ -71,7 +71,7 @@ def read_table(file: str, stream: TextIO, size: int, decimal: str) -> Table:
     # Each value is held twice for a moment, and takes this many characters in the first lines.
     check_memory(file, int(16 * width * size * len(lines) / len(head)))
     reader = RowReader(file, layout, width, decimal)
-    warnings = []
+    warnings = doubts_about_start(lines[: layout.start], layout)
     first = "\n".join(lines[layout.start :]) + "\n" * head.endswith("\n")
     for block in chain([first], blocks):
         if not block.endswith("\n"):

@@ -1,9 +1,18 @@
 """A study's configuration: the analysis's keys, and those that say what to run and where."""
 
+import os
+import sys
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
 
 from fecg_steps.evaluation.table_names import TABLE_NAMES
 from fecg_steps.formats.options import ReadOptions
@@ -28,6 +37,21 @@ def _among(allowed: tuple[str, ...]) -> BeforeValidator:
         return tuple(dict.fromkeys(names))
 
     return BeforeValidator(check)
+
+
+def _nameable(path: str) -> str:
+    try:
+        if b"\0" in os.fsencode(path):
+            raise ValueError("a path holds no NUL character")
+    except UnicodeEncodeError:
+        raise ValueError(
+            f"file names here are in {sys.getfilesystemencoding()}, which lacks one of its "
+            "letters. Set PYTHONUTF8=1"
+        ) from None
+    return path
+
+
+_Path = Annotated[str, AfterValidator(_nameable)]
 
 
 class _Texts(Section):
@@ -116,10 +140,10 @@ class Config(Settings):
     format_version: int = Field(
         FORMAT_VERSION, description="Version of the configuration's format."
     )
-    inputs: Annotated[tuple[str, ...], BeforeValidator(_one_or_more)] = Field(
+    inputs: Annotated[tuple[_Path, ...], BeforeValidator(_one_or_more)] = Field(
         (), description="Recordings and folders. With none, `snakemake` simulates a few."
     )
-    out: str = Field("results", min_length=1, description="The output folder.")
+    out: _Path = Field("results", min_length=1, description="The output folder.")
     preset: Literal["robust", "paper"] = Field(
         "robust", description="The values in config/presets/ that replace the defaults below."
     )

@@ -76,7 +76,7 @@ def _on_preset(given: Mapping[str, Any]) -> Config:
         if isinstance(value, list) and is_single and key.partition(".")[0] in RESULT_SECTIONS:
             raise FecgError(f"{key} takes one value. To try several, list them as sweep.{key}.")
     return validate(
-        Config, merge(preset_values(str(given.get("preset", defaults["preset"]))), given)
+        Config, merge(preset_values(str(given.get("preset", defaults["preset"]) or "")), given)
     )
 
 

@@ -374,3 +374,13 @@ def test_other_figures_above_the_table_are_no_rate(tmp_path, line):
 )
 def test_what_is_no_recording_is_refused_with_the_cause(tmp_path, content, cause):
     assert cause in refusal(write_text(tmp_path, content))
+
+
+@pytest.mark.parametrize("cell", ["about 0.0", "O.000"])
+def test_a_line_that_may_be_a_damaged_first_sample_is_reported(tmp_path, cell):
+    path = write_text(tmp_path, join([HEADER, [cell, *DATA[0][1:]], *DATA]))
+    assert "line 2 holds numbers" in assert_reads(path, leads=NAMES).warnings[0]
+
+
+def test_a_plain_header_brings_no_warning(tmp_path):
+    assert not read(write_text(tmp_path, join(ROWS))).warnings

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 import yaml
 
@@ -94,3 +98,20 @@ def test_each_shipped_study_is_valid_and_is_offered_by_name(name):
     assert resolve(read_config(name)).config != resolve().config
     with pytest.raises(FecgError, match=name):
         read_config("no-such-study")
+
+
+@pytest.mark.parametrize("key", ["out", "inputs"])
+def test_a_path_that_no_file_can_have_is_refused(key):
+    with pytest.raises(FecgError, match="NUL"):
+        resolve({key: "a\0b"})
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="file names there are always UTF-8")
+def test_a_letter_that_the_locale_lacks_is_refused_with_the_way_out(tmp_path):
+    (tmp_path / "c.yaml").write_text("inputs: [a]\nout: résultats\n", encoding="utf-8")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    code = "from fecg_steps.cli import main; main()"
+    command = [sys.executable, "-c", code, "run", "--config", tmp_path / "c.yaml"]
+    done = subprocess.run(command, env=ascii_only, capture_output=True, text=True)
+    assert done.stderr.startswith("Error: out cannot be")
+    assert "PYTHONUTF8=1" in done.stderr
