@@ -61,7 +61,8 @@ def deshape(
         extended = buffer[: len(frames) - start]
         windowed = np.multiply(frames[rows], plan.window, out=extended[:, : len(plan.window)])
         spectrum = np.abs(scipy.fft.rfft(extended))
-        powered = spectrum ** np.float32(gamma)
+        with np.errstate(divide="ignore"):  # Under AVX2, numpy vectorises these two but not `**`.
+            powered = np.exp(np.log(spectrum) * np.float32(gamma))
         powered[spectrum < floor] = 0
         magnitude = np.abs((windowed @ plan.basis @ plan.to_band).view(np.complex64))
         result[rows] = magnitude * np.maximum(powered @ plan.inverse_cepstrum, 0)

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fecg_steps.dsp.kernels import Indices, Signal, kernel
+from fecg_steps.dsp.kernels import NEVER, Indices, Signal, kernel
 from fecg_steps.dsp.lanes import LANES, aligned, greater, lesser, load, store
 from fecg_steps.dsp.segments import cut, typical_interval
 
@@ -40,11 +40,31 @@ def nearest_beats(
         distance = np.einsum("ij,ij->i", segments, segments) - 2 * (
             segments[start - first : stop - first] @ segments.T
         )
-        apart = np.abs(np.arange(start, stop)[:, None] - np.arange(first, first + len(segments)))
-        distance[apart > search] = np.inf
-        distance[apart == 0] = np.inf if leave_out else -np.inf
-        nearest[start:stop] = first + np.argpartition(distance, count - 1, axis=1)[:, :count]
+        own = np.arange(start, stop) - first
+        nearest[start:stop] = first + _least(distance, own, search, count, leave_out)
     return nearest
+
+
+@kernel
+def _least(distance: Signal, own: Indices, search: int, count: int, leave_out: bool) -> Indices:
+    """In each row, the `count` least columns within `search` of its `own`; of equals, the first."""
+    columns = np.empty((len(own), count), np.int64)
+    least = np.empty(count, np.float32)
+    for i in range(len(own)):
+        row, kept, filled = distance[i], columns[i], 0
+        for j in range(max(own[i] - search, 0), min(own[i] + search + 1, len(row))):
+            if leave_out and j == own[i]:
+                continue
+            value = np.float32(NEVER) if j == own[i] else row[j]
+            if filled == count and value >= least[-1]:
+                continue
+            at = min(filled, count - 1)
+            filled = at + 1
+            while at > 0 and least[at - 1] > value:
+                least[at], kept[at] = least[at - 1], kept[at - 1]
+                at -= 1
+            least[at], kept[at] = value, j
+    return columns
 
 
 def medians(x: Signal, peaks: Indices, before: Indices, after: Indices) -> Signal:

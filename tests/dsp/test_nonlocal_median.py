@@ -49,6 +49,12 @@ def test_the_nonlocal_median_agrees_with_its_literal_twin(neighbours, count, lea
     np.testing.assert_allclose(fast, slow, atol=1e-5)
 
 
+def test_of_equally_near_beats_the_earliest_are_taken():
+    x, beats = np.ones(1000, np.float32), np.arange(100, 1000, 100)
+    assert nearest_beats(x, FS_HZ, beats, neighbours=3)[[0, 6]].tolist() == [[0, 1, 2], [6, 0, 1]]
+    assert nearest_beats(x, FS_HZ, beats, neighbours=3, leave_out=True)[1].tolist() == [0, 2, 3]
+
+
 @pytest.mark.parametrize("reach", [0.55, 0.7, 1.0])
 def test_tapers_sum_to_one(reach):
     beats = irregular_beats(np.random.default_rng(0), 1100)
